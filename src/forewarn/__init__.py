@@ -1,0 +1,1 @@
+"""Epidemic early warning from hotline calls and delayed laboratory results."""

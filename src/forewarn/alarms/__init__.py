@@ -1,0 +1,1 @@
+"""Where counts are unusually high."""

@@ -1,0 +1,1 @@
+"""Replays of past mornings, and their scores."""

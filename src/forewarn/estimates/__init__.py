@@ -1,0 +1,1 @@
+"""How many cases there are, given calls and incomplete laboratory results."""

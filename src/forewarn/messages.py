@@ -1,0 +1,101 @@
+"""Words for people, kept apart from their language until they are shown."""
+
+import gettext
+import io
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import date
+from functools import cache
+from importlib import resources
+from numbers import Integral, Real
+from string import Formatter
+from typing import Any, Literal
+
+Language = Literal["en", "es"]
+_SPANISH_MARKS = str.maketrans(",.", ".,")
+
+
+@cache
+def catalogue(language: Language) -> gettext.NullTranslations:
+    """The translations, compiled on first use so that no binary copy can go stale."""
+    if language == "en":
+        return gettext.NullTranslations()
+    from babel.messages import mofile, pofile
+
+    compiled = io.BytesIO()
+    with (resources.files("forewarn") / "locale" / f"{language}.po").open("rb") as source:
+        mofile.write_mo(compiled, pofile.read_po(source))
+    compiled.seek(0)
+    return gettext.GNUTranslations(compiled)
+
+
+def show(value: object, language: Language, spec: str = "") -> str:
+    """A value as a reader of that language writes it. `spec` is a `format` specification."""
+    if isinstance(value, Message):
+        return value.render(language)
+    if isinstance(value, list | tuple):
+        return ", ".join(show(item, language, spec) for item in value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Real):
+        written = format(value, spec or ("," if isinstance(value, Integral) else ",g"))
+        return written.translate(_SPANISH_MARKS) if language == "es" else written
+    return str(value)
+
+
+@dataclass(frozen=True)
+class Message:
+    """An English template and the values that fill it."""
+
+    template: str
+    values: Mapping[str, Any] = field(default_factory=dict)
+    plural: str | None = None
+
+    def render(self, language: Language = "en") -> str:
+        words = catalogue(language)
+        if self.plural is None:
+            template = words.gettext(self.template)
+        else:
+            template = words.ngettext(self.template, self.plural, int(self.values["n"]))
+        return "".join(
+            literal + ("" if name is None else show(self.values[name], language, spec or ""))
+            for literal, name, spec, _ in Formatter().parse(template)
+        )
+
+    def __str__(self) -> str:
+        return self.render()
+
+
+def say(template: str, /, **values: object) -> Message:
+    """A translatable message. The template must be a literal, so that it can be extracted."""
+    return Message(template, values)
+
+
+def say_count(singular: str, plural: str, /, n: int, **values: object) -> Message:
+    """A translatable message whose wording depends on the number `n`."""
+    return Message(singular, {"n": n, **values}, plural)
+
+
+def join(*parts: Message | str, separator: str = " ") -> Message:
+    """Several messages as one."""
+    values = {f"part{number}": part for number, part in enumerate(parts)}
+    return Message(separator.join(f"{{{name}}}" for name in values), values)
+
+
+@dataclass(frozen=True)
+class Note:
+    """Something assumed about the data, or a problem with it that did not stop the work."""
+
+    message: Message
+    warning: bool = False
+
+    def __str__(self) -> str:
+        return str(self.message)
+
+
+class InputError(ValueError):
+    """The user's files or settings cannot be used. The message names the cause and the fix."""
+
+    def __init__(self, message: Message) -> None:
+        super().__init__(message)
+        self.message = message

@@ -1,0 +1,1 @@
+"""The only door for users' files, in and out."""
