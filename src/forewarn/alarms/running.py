@@ -1,0 +1,36 @@
+"""Sums along the days (the first axis) that never look ahead."""
+
+import numpy as np
+
+from forewarn.panel import Bools, Floats, Ints
+
+
+def lagged(values: Floats, days: int, fill: float = 0.0) -> Floats:
+    """Each row holds what was there `days` earlier."""
+    moved = np.full(values.shape, fill)
+    if days < len(values):
+        moved[days:] = values[: len(values) - days]
+    return moved
+
+
+def window_sum(values: Floats, days: int) -> Floats:
+    """The sum of each row and those just before it, `days` rows in all. `values` must hold no NaN."""
+    running = np.cumsum(values, axis=0)
+    return running - lagged(running, days)
+
+
+def fading_sum(values: Floats, half_life: float) -> Floats:
+    """The sum of each row and all before it, where a row counts half as much every `half_life` days."""
+    keep = 0.5 ** (1 / half_life)
+    sums = np.array(values, dtype=np.float64)
+    for day in range(1, len(sums)):
+        sums[day] += keep * sums[day - 1]
+    return sums
+
+
+def run_lengths(flags: Bools, assessed: Bools) -> Ints:
+    """For how many days each column has been flagged on the last one. A day not assessed does not end a run."""
+    days_back = np.arange(len(flags))[::-1, None]
+    last_quiet = np.where(assessed & ~flags, days_back, len(flags)).min(axis=0)
+    first_flag = np.where(flags & (days_back < last_quiet), days_back, 0).max(axis=0)
+    return np.where(flags[-1], first_flag + 1, 0)
