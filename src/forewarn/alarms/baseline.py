@@ -7,100 +7,88 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from forewarn.alarms.running import fading_sum, lagged, window_sum
-from forewarn.panel import Bools, Floats, Ints
+from forewarn.alarms.running import lagged
+from forewarn.panel import Bools, Floats
 
-HALF_LIFE = 10.0  # days, of a district's usual rate
-FIRST_DAYS = 7  # with calls, before a district has a usual rate
-OUTLIER = 2.0  # deviations beyond which a count is not allowed to move a baseline
+HALF_LIFE = 8.0  # days, of a district's usual rate
+FIRST_DAYS = 7  # with calls reported, before a district has a usual rate
+OUTLIER = 2.5  # deviations beyond which a count is held back from the baseline
+OUTLIER_WEIGHT = 0.3  # above zero, so that a lasting change becomes the new normal within some weeks
 CALENDAR_CALLS = 25.0  # the calendar's forecast weighs as much as this many calls in other districts
-_HOLIDAY, _AFTER_HOLIDAY = 7, 8
-_MONDAY, _FRIDAY, _SUNDAY = 0, 4, 6
+COLLAPSE = 0.25  # below this share of their forecast, the other districts more likely failed to report
 
 
 @dataclass(frozen=True)
 class Baseline:
-    """Day x district, except the territory's series, which are day x 1."""
+    """Day x district."""
 
     exposure: Floats
     rate: Floats  # calls per unit of exposure, as learnt by the end of each day; NaN before there is one
     evidence: Floats  # the calls that the rate rests on
-    territory_calls: Floats  # with single districts' outliers left out
-    territory_size: Floats  # the usual rates of the districts that reported, summed
-
-
-def calendar_factors(calls: Floats, weekdays: Ints, holidays: Bools) -> Floats:
-    """How busy each day should be for its kind, judged on earlier days of that kind.
-
-    Until some have been seen, a holiday is taken to be like a Sunday and the working day after it like a Monday.
-    """
-    present = ~np.isnan(calls)
-    counts = np.where(present, calls, 0)
-    # Row t compares day t - 3 with the week around it, which is complete on day t.
-    days_in_week = window_sum(present.astype(np.float64), 7)
-    usable = (lagged(present.astype(np.float64), 3) > 0) & (days_in_week >= 5)
-    usual = (usable * window_sum(counts, 7) / np.maximum(days_in_week, 1)).sum(axis=1)
-    ratio = np.minimum((usable * lagged(counts, 3)).sum(axis=1) / np.maximum(usual, 1e-9), 3.5)
-    weight = usual / (usual + 50)  # beyond some 50 calls, more of them tell little more about the weekday
-
-    after_holiday = (lagged(holidays.astype(np.float64), 1) > 0) & (weekdays <= _FRIDAY)
-    kinds = np.where(holidays, _HOLIDAY, np.where(after_holiday, _AFTER_HOLIDAY, weekdays))
-    votes = lagged(np.eye(9)[kinds], 3) * weight[:, None]
-    ordinary, special = votes[:, :7], votes[:, 7:]
-    weekly = (fading_sum(ordinary * ratio[:, None], 42) + 0.3) / (fading_sum(ordinary, 42) + 0.3)
-    likeness = weekly[:, [_SUNDAY, _MONDAY]]
-    festive = ((special * ratio[:, None]).cumsum(axis=0) + likeness) / (special.cumsum(axis=0) + 1)
-    return np.asarray(np.hstack([weekly, festive])[np.arange(len(calls)), kinds])
+    movement: Floats  # by day: calls per unit of rate in the whole territory, outliers played down
 
 
 def follow_baseline(calls: Floats, calendar: Floats) -> Baseline:
     """Learn each district's rate day by day. The exposure is the other districts' movement, or else the calendar."""
     present = ~np.isnan(calls)
     counts = np.where(present, calls, 0)
-    established = lagged(present.cumsum(axis=0, dtype=np.float64), 1) >= FIRST_DAYS
-    exposure, rates, evidence = np.empty(calls.shape), np.empty(calls.shape), np.empty(calls.shape)
-    territory_calls, territory_size = np.zeros((len(calls), 1)), np.zeros((len(calls), 1))
-    keep = 0.5 ** (1 / HALF_LIFE)
-    fade = np.where(present, keep, 1.0)
+    has_rate = present.cumsum(axis=0) >= FIRST_DAYS
+    voting = present & (lagged(has_rate.astype(np.float64), 1) > 0)
+    exposure, rates, evidence = np.empty((3, *calls.shape))
+    movement, forecast = np.empty((2, len(calls)))
     learnt_calls, learnt_exposure, rate = np.zeros((3, calls.shape[1]))
-    dispersion, level = np.full(calls.shape[1], 1.5), 1.0
+    dispersion, level, pace = np.full(calls.shape[1], 1.5), 1.0, 1 - 0.5 ** (1 / HALF_LIFE)
 
     for day, today in enumerate(counts):
-        voting = present[day] & established[day]
-        size = rate * voting
-        exposure[day], movement = _movement(today * voting, size, dispersion, level, calendar[day])
-        territory_size[day] = size.sum()
-        territory_calls[day] = movement * territory_size[day]
-
+        forecast[day] = level * calendar[day]
+        exposure[day], movement[day] = _movement(today * voting[day], rate * voting[day], dispersion, forecast[day])
         expected = rate * exposure[day]
-        variance = expected + 0.5
+        error, variance = (today - expected) * voting[day], expected + 0.5
         reach = OUTLIER * np.sqrt(dispersion * variance)
-        tamed = np.where(voting, np.minimum(today, expected + reach), today)
-        surprise = np.minimum(np.abs(today - expected), 1.5 * reach) ** 2 / variance
-        dispersion = np.maximum(dispersion + 0.03 * voting * (surprise - dispersion), 1)
+        held_back = np.maximum(error - reach, 0)
+        weight = np.where(held_back > 0, OUTLIER_WEIGHT, present[day])
 
-        learnt_calls = fade[day] * learnt_calls + tamed
-        learnt_exposure = fade[day] * learnt_exposure + exposure[day] * present[day]
+        surprise = np.minimum(np.abs(error), reach) ** 2 / variance
+        dispersion = np.maximum(dispersion + 0.04 * weight * voting[day] * (surprise - dispersion), 1)
+        learnt_calls += weight * (today - held_back - pace * learnt_calls)
+        learnt_exposure += weight * (exposure[day] - pace * learnt_exposure)
         evidence[day] = learnt_calls + 0.5  # half a call keeps an all-zero history assessable
         rates[day] = rate = evidence[day] / np.maximum(learnt_exposure, 1e-12)
-        level += (1 - keep) * (exposure[day].mean() / calendar[day] - level)
+        level += pace * (exposure[day].sum() / len(today) / calendar[day] - level)
 
-    rates[present.cumsum(axis=0) < FIRST_DAYS] = np.nan
-    territory_calls[territory_size == 0] = np.nan
-    return Baseline(exposure, rates, evidence, territory_calls, territory_size)
+    rates[~has_rate] = np.nan
+    exposure = np.where(exposure < COLLAPSE * forecast[:, None], forecast[:, None], exposure)
+    return Baseline(exposure, rates, evidence, movement)
 
 
-def _movement(calls: Floats, size: Floats, dispersion: Floats, level: float, calendar: float) -> tuple[Floats, float]:
-    """Calls per unit of size: in all districts but each one, and in all. Huber's weights play down outliers."""
-    if not size.any():
-        return np.full(len(calls), level * calendar), 0.0
-    weight = np.ones(len(calls))
-    movement = calls.sum() / size.sum()
-    for _ in range(3 if len(calls) > 2 else 0):
-        expected = movement * size
+def _movement(calls: Floats, rate: Floats, dispersion: Floats, forecast: float) -> tuple[Floats | float, float]:
+    """Calls per unit of rate: in all districts but each one, and in all."""
+    total = rate.sum()
+    if len(calls) == 1 or total == 0:
+        return forecast, np.nan
+    movement = calls.sum() / total
+    for _ in range(3):  # Huber's weights, so that one district's outbreak does not pass for everyone's
+        expected = movement * rate
         reach = OUTLIER * np.sqrt(dispersion * (expected + 0.5))
         weight = reach / np.maximum(np.abs(calls - expected), reach)
-        movement = (weight @ calls) / (weight @ size)
-    calls, size = weight * calls, weight * size
-    others = (calls.sum() - calls + CALENDAR_CALLS * calendar) / (size.sum() - size + CALENDAR_CALLS / level)
-    return others, float(movement)
+        movement = (weight @ calls) / (weight @ rate)
+    calls, foreseen = weight * calls, weight * rate * forecast
+    other_calls, other_foreseen = calls.sum() - calls, foreseen.sum() - foreseen
+    # The calendar gives way when the others plainly exceed it: a general rise must not alarm in every small district.
+    variance = (other_foreseen + 1) * (1 + other_foreseen / CALENDAR_CALLS)
+    trust = CALENDAR_CALLS / np.maximum(np.maximum(other_calls - other_foreseen, 0) ** 2 / (4 * variance), 1)
+    return forecast * (other_calls + trust) / (other_foreseen + trust), float(movement)
+
+
+def pool_districts(calls: Floats, baseline: Baseline) -> tuple[Floats, Floats]:
+    """The territory as one series: its calls with outliers played down, and the share of it that reported.
+
+    A district that joins late adds to that share, so that it does not look like a rise.
+    """
+    rate = np.nan_to_num(lagged(baseline.rate, 1))
+    veteran: Bools = lagged(rate, 1) > 0
+    whole, reporting = rate.sum(axis=1), (rate * ~np.isnan(calls)).sum(axis=1)
+    before = (rate * veteran).sum(axis=1)
+    growth = np.divide(whole, before, out=np.ones(len(calls)), where=before > 0).cumprod()
+    share = np.divide(reporting, whole, out=np.ones(len(calls)), where=reporting > 0)
+    return baseline.movement * reporting, share * growth

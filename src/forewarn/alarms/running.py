@@ -7,7 +7,7 @@ from forewarn.panel import Bools, Floats, Ints
 
 def lagged(values: Floats, days: int, fill: float = 0.0) -> Floats:
     """Each row holds what was there `days` earlier."""
-    moved = np.full(values.shape, fill)
+    moved = np.full(values.shape, fill, dtype=np.float64)
     if days < len(values):
         moved[days:] = values[: len(values) - days]
     return moved

@@ -1,68 +1,74 @@
 """How far recent calls stand above their baseline, in standard deviations."""
 
-from dataclasses import dataclass
-
 import numpy as np
 
-from forewarn.alarms.baseline import Baseline
-from forewarn.alarms.running import fading_sum, lagged, window_sum
-from forewarn.panel import Floats, Ints
+from forewarn.alarms.baseline import OUTLIER_WEIGHT, Baseline
+from forewarn.alarms.running import fading_sum, lagged
+from forewarn.panel import Floats
 
-WINDOWS = (1, 2, 3, 7)  # days
-GUARD = 4  # days at least between the end of the baseline and the day assessed
-SPREAD_HALF_LIFE = 28.0
-POOLED_DAYS = 30.0  # the spread of all districts weighs as much as this many days of a district's own
-
-
-@dataclass(frozen=True)
-class Surprise:
-    """Day x district: the most unusual window that ends on each day."""
-
-    score: Floats
-    window_days: Ints
-    observed: Floats
-    expected: Floats
+# Days, and the weight of each beside the next one's: a jump, a fast rise and a slow one.
+SHAPES = ((2, 0.3), (4, 0.6), (7, 0.85))
+GUARD = 4  # days at least from the end of the baseline to the day assessed
+_HALF_LIFE = 28.0  # days, of the remembered errors
+_POOLED_DAYS = 30.0  # the errors of all districts weigh as much as this many days of a district's own
+_USUAL_DISTRICTS = 30.0  # the usual spread weighs as much as this many districts' errors today
+_CAPPED_MEAN = 0.9205  # the mean of min(z ** 2, 4) for a standard normal z
 
 
-def measure_surprise(calls: Floats, baseline: Baseline) -> Surprise:
+def measure_surprise(calls: Floats, baseline: Baseline) -> Floats:
+    """Day x district: the score of the shape that fits best; NaN where there are no calls or no baseline."""
     present = ~np.isnan(calls)
     counts, exposure = np.where(present, calls, 0), baseline.exposure * present
-    best = Surprise(np.full(calls.shape, -np.inf), np.ones(calls.shape, np.int64), counts.copy(), calls * np.nan)
-    for days in WINDOWS:
+    best = np.full(calls.shape, np.nan)
+    for days, ratio in SHAPES:
         lag = max(days, GUARD)
-        observed = window_sum(counts, days)
-        expected = np.where(present, window_sum(exposure, days) * lagged(baseline.rate, lag, np.nan), np.nan)
-        residual = _root_deviance(observed, expected, lagged(baseline.evidence, lag, np.nan))
-        score = residual / _spread(residual, expected, lag)
-        better = score > best.score
-        np.copyto(best.score, score, where=better)
-        np.copyto(best.window_days, days, where=better)
-        np.copyto(best.observed, observed, where=better)
-        np.copyto(best.expected, expected, where=better)
-    best.score[np.isinf(best.score)] = np.nan
+        expected = _tapered_sum(exposure, days, ratio) * lagged(baseline.rate, lag, np.nan)
+        known = present & ~np.isnan(expected)
+        expected = np.where(known, expected, 1)
+        residual = known * root_deviance(_tapered_sum(counts, days, ratio), expected, lagged(baseline.evidence, lag, 1))
+        variance = _variance(residual, expected * known, known.astype(np.float64), lag)
+        np.fmax(best, residual / np.sqrt(variance), out=best, where=known)
     return best
 
 
-def _root_deviance(observed: Floats, expected: Floats, evidence: Floats) -> Floats:
+def _tapered_sum(values: Floats, days: int, ratio: float) -> Floats:
+    """Scaled so that a sum of Poisson counts keeps a variance equal to its mean."""
+    weights = ratio ** np.arange(days)
+    weights *= weights.sum() / (weights @ weights)
+    sums = weights[0] * values
+    for back in range(1, days):
+        sums[back:] += weights[back] * values[:-back]
+    return np.asarray(sums)
+
+
+def root_deviance(observed: Floats, expected: Floats, evidence: Floats) -> Floats:
     """Compares two Poisson counts, so that a baseline that rests on few calls is not taken as exact."""
     pooled = (observed + evidence) / (expected + evidence)
-    deviance = observed * np.log(np.maximum(observed, 1e-9) / (expected * pooled)) - evidence * np.log(pooled)
-    return np.asarray(np.copysign(np.sqrt(2 * np.maximum(deviance, 0)), observed - expected))
+    deviance = observed * np.log((observed + 1e-12) / (expected * pooled)) - evidence * np.log(pooled)
+    return np.asarray(np.copysign(np.sqrt(2 * np.abs(deviance)), observed - expected))
 
 
-def _spread(residual: Floats, expected: Floats, lag: int) -> Floats:
-    known = ~np.isnan(residual)
-    weight = known.astype(np.float64)
-    size = np.where(known, expected, 0)
-    squares = np.where(known, residual**2, 0)
-    scale = (lagged(fading_sum(np.abs(np.where(known, residual, 0)), SPREAD_HALF_LIFE), 1) * 1.25 + 3) / (
-        lagged(fading_sum(weight, SPREAD_HALF_LIFE), 1) + 2
-    )
-    squares = np.minimum(squares, 9 * np.maximum(scale, 1) ** 2)
-    shape = np.sqrt(size)
-    def past(x: Floats) -> Floats:
-        return lagged(fading_sum(x, SPREAD_HALF_LIFE), lag)
-    extra = np.maximum(past((squares - weight).sum(axis=1, keepdims=True)) + 5, 0) / (past(shape.sum(axis=1, keepdims=True)) + 2 * shape.max(axis=1, keepdims=True) + 1)
-    pooled = 1 + extra * shape
-    own = (past(squares / pooled) + POOLED_DAYS) / (past(weight) + POOLED_DAYS)
-    return np.asarray(np.sqrt(np.maximum(pooled * own, 1)))
+def _variance(residual: Floats, expected: Floats, known: Floats, lag: int) -> Floats:
+    """The residuals' variance, from past errors: it grows with the count, and differs by district and by day."""
+
+    def past(values: Floats) -> Floats:
+        return lagged(fading_sum(values, _HALF_LIFE), lag)
+
+    def total(values: Floats) -> Floats:
+        return np.asarray(values.sum(axis=1, keepdims=True))
+
+    # A rough scale first, to tell outbreaks from noise: an outbreak must not widen its own yardstick.
+    limit = 3 * np.maximum((1.25 * past(np.abs(residual)) + 3) / (past(known) + 2), 1)
+    weight = np.where(residual > limit, OUTLIER_WEIGHT, known)
+    squares = weight * np.minimum(np.abs(residual), limit) ** 2
+
+    # Negative binomial form. Until errors have been seen, the busiest district is given 3.5 times Poisson's variance.
+    first_guess = 2 * expected.max(axis=1, keepdims=True) + 1
+    extra = np.maximum(past(total(squares - weight)) + 5, 0) / (past(total(expected * weight)) + first_guess)
+    variance = 1 + extra * expected
+    variance *= (past(squares / variance) + _POOLED_DAYS) / (past(weight) + _POOLED_DAYS)
+
+    # On a day when districts part ways everywhere, as when schools open, each one's departure means less.
+    today = total(np.minimum(residual**2 / variance, 4)) / _CAPPED_MEAN
+    variance *= (today + _USUAL_DISTRICTS) / (total(known) + _USUAL_DISTRICTS)
+    return np.asarray(np.maximum(variance, 1))
