@@ -154,7 +154,9 @@ def _territory(
     """The districts, pooled, are assessed as a single district is: against their own past and the calendar."""
     pooled, reporting = pool_districts(calls, baseline)
     whole = _history(pooled[:, None], follow_baseline(pooled[:, None], calendar * reporting), settings)
-    total = np.where(np.isnan(pooled), np.nan, calls.sum(axis=1, where=~np.isnan(calls + lagged(baseline.rate, 1, np.nan))))
+    total = np.where(
+        np.isnan(pooled), np.nan, calls.sum(axis=1, where=~np.isnan(calls + lagged(baseline.rate, 1, np.nan)))
+    )
     # A rise that is mostly in districts with an alarm of their own is not a rise everywhere.
     local = (calls - districts.expected_daily).sum(axis=1, where=districts.alarm)
     general = np.nan_to_num(total - whole.expected_daily[:, 0])

@@ -29,7 +29,9 @@ def calendar_factors(calls: Floats, weekdays: Ints, holidays: Bools) -> Floats:
     kinds = np.where(holidays, _HOLIDAY, np.where(after_holiday, _AFTER_HOLIDAY, weekdays))
     votes = lagged(np.eye(9)[kinds], 3) * weight[:, None]
     ordinary, special = votes[:, :7], votes[:, 7:]
-    weekly = (fading_sum(ordinary * ratio[:, None], _HALF_LIFE) + _FLAT_WEEKS) / (fading_sum(ordinary, _HALF_LIFE) + _FLAT_WEEKS)
+    weekly = (fading_sum(ordinary * ratio[:, None], _HALF_LIFE) + _FLAT_WEEKS) / (
+        fading_sum(ordinary, _HALF_LIFE) + _FLAT_WEEKS
+    )
     likeness = weekly[:, [_SUNDAY, _MONDAY]]
     festive = ((special * ratio[:, None]).cumsum(axis=0) + likeness) / (special.cumsum(axis=0) + 1)
     return np.asarray(np.hstack([weekly, festive])[np.arange(len(calls)), kinds])

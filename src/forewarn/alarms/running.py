@@ -7,7 +7,8 @@ from forewarn.panel import Bools, Floats, Ints
 
 def lagged(values: Floats, days: int, fill: float = 0.0) -> Floats:
     """Each row holds what was there `days` earlier."""
-    moved = np.full(values.shape, fill, dtype=np.float64)
+    moved = np.empty(values.shape)
+    moved[:days] = fill
     if days < len(values):
         moved[days:] = values[: len(values) - days]
     return moved
@@ -21,11 +22,9 @@ def window_sum(values: Floats, days: int) -> Floats:
 
 def fading_sum(values: Floats, half_life: float) -> Floats:
     """The sum of each row and all before it, where a row counts half as much every `half_life` days."""
-    keep = 0.5 ** (1 / half_life)
-    sums = np.array(values, dtype=np.float64)
-    for day in range(1, len(sums)):
-        sums[day] += keep * sums[day - 1]
-    return sums
+    # Rather than fade the past, swell the present. Starting low leaves a float room for 1,800 half-lives.
+    swell = np.exp2(np.arange(len(values)) / half_life - 900).reshape(-1, *[1] * (values.ndim - 1))
+    return np.asarray((values * swell).cumsum(axis=0) / swell)
 
 
 def run_lengths(flags: Bools, assessed: Bools) -> Ints:

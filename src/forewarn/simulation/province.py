@@ -126,7 +126,9 @@ def _outbreak(neighbourhood: int, district: int, settings: ProvinceSettings, rng
     calls = np.zeros(settings.days)
     calls[first_day:] = settings.outbreak_first_calls * settings.outbreak_growth ** np.arange(settings.outbreak_days)
     calls = np.minimum(calls, settings.outbreak_population / 30)  # a neighbourhood runs out of people to infect
-    return Outbreak(neighbourhood, district, first_day, rng.poisson(calls), rng.poisson(calls / settings.calls_per_case))
+    return Outbreak(
+        neighbourhood, district, first_day, rng.poisson(calls), rng.poisson(calls / settings.calls_per_case)
+    )
 
 
 def _publish(cases: Ints, weekdays: Ints, mean_delay: float, rng: np.random.Generator) -> Reports:
