@@ -1,165 +1,90 @@
-"""What share of a day's final cases had been published by each morning: a chain ladder that forgets.
-
-Tables here run by age: row 0 is the day of the publication, row 1 the day before.
-"""
+"""Walk through the publications in order, noting on chosen mornings what was known and how complete it seemed."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 
+from forewarn.estimates.ladder import AGES, LONGEST_DELAY, Ladder
 from forewarn.panel import Floats, Ints, Panel, Reports
 
-LONGEST_DELAY = 84
-LEARNING_DAYS = 112  # older publications would carry almost no weight
-PATTERN_HALF_LIFE = 28.0
-DRIFT_HALF_LIFE = 7.0
-BORROWED_CASES = 10.0  # late cases that a district needs before its own delays count as much as the territory's
-BACKLOG_RATIO = 4.0
+LEARNING_DAYS = 84  # before the first morning; older publications would carry little weight
+LONGEST_GAP = 28
 SUNDAY = 6
 
 
-class Ladder:
-    """Running sums from which the growth of a count, from one age to the next, is predicted."""
-
-    def __init__(self, districts: int) -> None:
-        shape = (LONGEST_DELAY, districts)
-        self.added, self.base = np.zeros((7, LONGEST_DELAY)), np.zeros((7, LONGEST_DELAY))
-        self.recent_added, self.recent_expected = np.zeros(LONGEST_DELAY), np.zeros(LONGEST_DELAY)
-        self.local_added, self.local_expected = np.zeros(shape), np.zeros(shape)
-        self.weekday_added, self.weekday_expected = np.zeros((7, 14, districts)), np.zeros((7, 14, districts))
-        self.publications = 0
-
-    def pattern(self) -> Floats:
-        """The territory's growth by weekday of report and age."""
-        pooled = self.added.sum(axis=0) / (self.base.sum(axis=0) + 1)
-        late = slice(3, None)
-        busy = (self.added[:, late].sum(axis=1).clip(0) + 5) / ((self.base * pooled)[:, late].sum(axis=1).clip(0) + 5)
-        prior = P["wk"] * self.base.mean(axis=0) + 1
-        return (self.added + prior * pooled * busy[:, None]) / (self.base + prior)
-
-    def learn(self, before: Floats, added: Floats, weekday: int) -> None:
-        """Take in one day's changes, both by age and district."""
-        base, total = before.sum(axis=1).clip(0), added.sum(axis=1)
-        expected = self.pattern()[weekday] * base
-        if self.publications >= 7:
-            kept = _without_backlog(total, expected, base)
-            added, total = added * kept[:, None], total * kept
-        slow, fast = 0.5 ** (1 / P["slow"]), 0.5 ** (1 / P["fast"])
-        # Each publication has about one vote, however large the epidemic was at the time.
-        self.added[weekday] = slow**7 * self.added[weekday] + total
-        self.base[weekday] = slow**7 * self.base[weekday] + base
-        if self.publications >= 7:
-            self.recent_added = fast * self.recent_added + total
-            self.recent_expected = fast * self.recent_expected + expected
-        # Mantel-Haenszel weights, which stay finite where next to nothing was known before.
-        after = np.maximum(base + total.clip(0), 1)
-        actual, alike = added * (base / after)[:, None], before * (total / after)[:, None]
-        local = 0.5 ** (1 / P["local"])
-        self.local_added = local * self.local_added + actual
-        self.local_expected = local * self.local_expected + alike
-        self.weekday_added[weekday] = slow**7 * self.weekday_added[weekday] + actual[:14]
-        self.weekday_expected[weekday] = slow**7 * self.weekday_expected[weekday] + alike[:14]
-        self.publications += 1
-
-    def shares(self, coming: Ints) -> Floats:
-        """The share known by age and district, given the weekdays of the publications to come."""
-        drift = _ratio(
-            _nearby(self.recent_added),
-            _nearby(self.recent_expected),
-            P["dk"] * _nearby(self.recent_expected).clip(0) + 20,
-        )
-        growth = self.pattern() * drift
-        local = _ratio(_nearby(self.local_added), _nearby(self.local_expected), P["k"])
-        age, step = np.ogrid[:LONGEST_DELAY, :LONGEST_DELAY]
-        # path[a, d]: the growth at age d of the day that is now a days old.
-        weekday = coming[(step - age - 1).clip(0)]
-        path = np.where(step > age, growth[weekday, step], 0).clip(-0.5, None)
-        logs = np.log1p(path[:, 14:]) @ local[14:]
-        expected = self.weekday_expected * local[:14]
-        usual = _ratio(self.weekday_added.sum(axis=0), expected.sum(axis=0), P["k"])
-        own = local[:14] * _ratio(
-            self.weekday_added, expected * usual, P["kw"] + P["kw2"] * expected.mean(axis=0).clip(0)
-        )
-        early = path[:14, :14, None] * own[weekday[:14, :14], step[:, :14]]
-        logs[:14] += np.log((1 + early).clip(0.5, None).prod(axis=1))
-        return np.exp(-logs.clip(-0.7, 30))
+@dataclass(frozen=True)
+class Completeness:
+    known: Floats  # day x morning x district
+    share: Floats  # day x morning x district; 0 for days after the latest publication
+    withdrawals: Floats  # day x morning
+    share_today: Floats  # panel day x district
 
 
-P = dict(wk=0.3, slow=28, fast=7, local=21, k=10, kw=10, kw2=0.5, dk=0.3, back=4)
+def publication_days(reports: Reports) -> Ints:
+    """The days with any row. One whose rows change nothing still says that there were no cases."""
+    return np.flatnonzero(np.bincount(reports.report_day))
 
 
-def _ratio(actual: Floats, expected: Floats, prior: Floats | float) -> Floats:
-    return (actual.clip(0) + prior) / (expected.clip(0) + prior)
-
-
-_AGES = np.arange(LONGEST_DELAY)
-_NEARBY = (np.abs(_AGES[:, None] - _AGES) <= _AGES[:, None] // 3).astype(float)
-
-
-def _nearby(by_age: Floats) -> Floats:
-    """Sums over neighbouring ages, in bands that widen as late cases grow rare."""
-    return _NEARBY @ by_age
-
-
-def _without_backlog(added: Floats, expected: Floats, base: Floats) -> Floats:
-    """The part of each age's change to learn from: a dump or purge says little about the days to come."""
-    limit = P["back"] * _nearby(np.abs(expected)) + 0.002 * _nearby(base) + 10
-    return np.where(_AGES < 4, 1, np.minimum(1, limit / np.maximum(_nearby(np.abs(added)), 1)))
-
-
-def published(panel: Panel, reports: Reports, mornings: Ints, depth: int) -> tuple[Floats, Floats]:
-    """The cases known and the share of the final count that they are, both day x morning x district."""
-    districts = len(panel.districts)
-    pad = max(depth, LONGEST_DELAY)
-    first = max(int(mornings[0]) - LEARNING_DAYS, 0)
-    totals = np.zeros((pad + panel.days, districts))
-    totals[pad:] = reports.until(first - 1).totals(panel.days, districts)
-    weekdays = np.where(panel.holidays, SUNDAY, panel.weekdays)
-    known, share = np.zeros((depth, len(mornings), districts)), np.zeros((depth, len(mornings), districts))
-    ladder, profile = Ladder(districts), np.full(LONGEST_DELAY, 1e-6)
-    latest = first - 1 if totals.any() else None
-    columns = {int(morning): column for column, morning in enumerate(mornings)}
-    for day, rows in _publications(reports, first, panel.days):
+def completeness_of(panel: Panel, reports: Reports, windows: Ints) -> Completeness:
+    """`windows` is day x morning, and the last morning is `as_of`."""
+    districts, pad = len(panel.districts), max(len(windows), LONGEST_DELAY)
+    known, share = np.zeros((*windows.shape, districts)), np.zeros((*windows.shape, districts))
+    withdrawals = np.zeros(windows.shape)
+    columns = {int(morning): column for column, morning in enumerate(windows[-1])}
+    published = publication_days(reports)
+    # Begin on a publication. It has nothing before it to be compared with, so an opening dump teaches nothing.
+    latest = int(published[published <= max(min(columns) - LEARNING_DAYS, published[0])][-1])
+    totals = np.pad(reports.until(latest).totals(panel.days, districts), ((pad, 0), (0, 0)))
+    weekdays = panel.weekdays
+    behaves_like = np.where(panel.holidays, SUNDAY, weekdays)
+    ladder, profile = Ladder(districts), np.zeros(LONGEST_DELAY)
+    for day, rows in _publications(reports, latest, panel.days):
         if len(rows):
-            age = day - reports.day[rows]
-            young = rows[age < LONGEST_DELAY]
-            cell = (day - reports.day[young]) * districts + reports.district[young]
-            added = np.bincount(cell, reports.change[young], LONGEST_DELAY * districts).reshape(-1, districts)
-            if latest is not None:
-                before = totals[pad + day - _AGES]
-                _learn_across_gap(ladder, before, added, weekdays[latest + 1 : day + 1], profile)
-                if day - latest == 1:
-                    profile = 0.9 * profile + added.sum(axis=1).clip(0) + 1e-6
-            np.add.at(totals, (pad + reports.day[rows], reports.district[rows]), reports.change[rows])
+            event, district, change = reports.day[rows], reports.district[rows], reports.change[rows]
+            cell = np.minimum(day - event, LONGEST_DELAY) * districts + district
+            added = np.bincount(cell, change, (LONGEST_DELAY + 1) * districts).reshape(-1, districts)[:-1]
+            since = behaves_like[latest + 1 : day + 1][-LONGEST_GAP:]
+            _learn(ladder, totals[pad + day - AGES], added.astype(float, copy=False), since, profile)
+            if len(since) == 1:
+                profile = 0.9 * profile + np.maximum(added.sum(axis=1), 0)
+            np.add.at(totals.ravel(), (pad + event) * districts + district, change)
             latest = day
-        if day in columns and latest is not None:
-            known[:, columns[day]] = totals[pad + day + 1 - depth : pad + day + 1]
-            coming = (panel.weekdays[latest] + 1 + _AGES) % 7
-            age = latest - np.arange(day + 1 - depth, day + 1)
-            share[:, columns[day]] = ladder.shares(coming)[age.clip(0, LONGEST_DELAY - 1)] * (age >= 0)[:, None]
-    return known, share
+        if (column := columns.get(day)) is not None:
+            age = latest - windows[:, column]
+            shares = ladder.shares(int(weekdays[latest]))
+            known[:, column], share[:, column] = totals[pad + windows[:, column]], _at_age(shares, age)
+            withdrawals[:, column] = ladder.withdrawals()[age.clip(0, LONGEST_DELAY - 1)]
+    return Completeness(known, share, withdrawals, _at_age(shares, latest - np.arange(panel.days)))
+
+
+def _at_age(shares: Floats, age: Ints) -> Floats:
+    return np.asarray(shares[age.clip(0, LONGEST_DELAY - 1)] * (age >= 0)[:, None])
 
 
 def _publications(reports: Reports, first: int, days: int) -> Iterator[tuple[int, Ints]]:
-    """Each day from `first`, with the rows that changed something on it."""
-    rows = np.flatnonzero((reports.report_day >= first) & (reports.change != 0))
-    rows = rows[np.argsort((reports.report_day[rows] - first).astype(np.int16), kind="stable")]
-    edges = np.searchsorted(reports.report_day[rows], np.arange(first, days + 1))
-    for day in range(first, days):
-        yield day, rows[edges[day - first] : edges[day - first + 1]]
+    """Each day from `first` with the rows published on it, those of `first` itself left out."""
+    rows = np.flatnonzero(reports.report_day > first)
+    since = reports.report_day[rows] - first
+    # The narrowest type lets numpy sort in linear time.
+    rows = rows[np.argsort(since.astype(np.min_scalar_type(days - first)), kind="stable")]
+    ends = np.bincount(since, minlength=days - first).cumsum()
+    return enumerate(np.split(rows, ends[:-1]), first)
 
 
-def _learn_across_gap(ladder: Ladder, before: Floats, added: Floats, weekdays: Ints, profile: Floats) -> None:
-    """Share a publication's changes among the days since the previous one, as if each had had its own."""
-    gap = min(len(weekdays), 28)
-    if gap == 1:
-        ladder.learn(before, added, int(weekdays[-1]))
+def _learn(ladder: Ladder, before: Floats, added: Floats, weekdays: Ints, profile: Floats) -> None:
+    """Share a publication's changes among the days since the one before, as if each had had its own.
+
+    Otherwise a day without publication would look like a slow day, and the next like a backlog.
+    """
+    if len(weekdays) == 1:
+        ladder.learn(before, added, int(weekdays[0]))
         return
-    age = _AGES - np.arange(gap)[:, None]
-    parts = np.where(age >= 0, profile[age.clip(0)], 0)
+    age = AGES - np.arange(len(weekdays))[:, None]
+    parts = np.where(age >= 0, profile[age.clip(0)] + 1e-6, 0)
     parts /= parts.sum(axis=0)
-    for back in reversed(range(gap)):
+    for back in reversed(range(len(weekdays))):
         part = added * parts[back, :, None]
-        shift = ((0, back), (0, 0))
-        ladder.learn(np.pad(before[back:], shift), np.pad(part[back:], shift), int(weekdays[-1 - back]))
+        blank = np.zeros_like(added[:back])
+        ladder.learn(np.vstack([before[back:], blank]), np.vstack([part[back:], blank]), int(weekdays[-1 - back]))
         before = before + part

@@ -7,10 +7,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from forewarn.panel import Bools, Floats, Panel
 
-COLLAPSE = 0.35  # of the calls expected on a quiet day
+COLLAPSE = 0.3  # of the calls due on that weekday
+HOLIDAY_FLOOR = 0.5  # of the calls of the week's quietest day: no unmarked holiday falls below it
 FEWEST_EXPECTED = 15.0  # below this, a day without calls can be chance
 UNANSWERED_SHARE = 0.2
-CEILING_DAYS = 7
+STEADY = 0.005  # of the variance that counts otherwise show
+LOWEST_CEILING = 50.0
 
 
 @dataclass(frozen=True)
@@ -37,13 +39,15 @@ def hotline_state(panel: Panel) -> HotlineState:
 
 
 def total_calls(calls: Floats) -> Floats:
-    """By day, with a district that is missing filled in at its share of the last day it was heard."""
-    total = np.full(len(calls), np.nan)
-    usual, silent = np.zeros(calls.shape[1]), np.zeros(calls.shape[1])
-    for day in np.flatnonzero(~np.isnan(calls).all(axis=1)):
-        heard, row = ~np.isnan(calls[day]), calls[day].clip(0)
-        if not heard.all():
-            row = np.where(heard, row, usual * (row[heard].sum() + 1) / (usual[heard].sum() + 1))
+    """By day, with a missing district filled in at its recent share. NaN where all are missing."""
+    heard = ~np.isnan(calls)
+    total = np.where(heard.any(axis=1), calls.clip(0).sum(axis=1, where=heard), np.nan)
+    partial = heard.any(axis=1) & (np.logical_or.accumulate(heard) & ~heard).any(axis=1)
+    if not partial.any():
+        return total
+    usual = np.zeros(calls.shape[1])
+    for day in np.flatnonzero(heard.any(axis=1)):
+        row = np.where(heard[day], calls[day].clip(0), usual * (total[day] + 1) / (usual[heard[day]].sum() + 1))
         total[day] = row.sum()
         usual += 0.2 * (row - usual)
     return total
@@ -62,34 +66,43 @@ def _median(rows: Floats) -> Floats:
 
 
 def _collapsed(total: Floats, holidays: Bools) -> Bools:
-    """Far fewer calls than the quietest weekday brings: so no weekend or holiday, marked or not, is a collapse."""
-    down = np.zeros(len(total), dtype=bool)
-    trusted = np.concatenate([np.full(21, np.nan), total])
-    # A collapse is sudden. Only days far below the recent ones need the closer look.
-    suspect = total < COLLAPSE * np.fmax.reduce(_earlier(total, 21), axis=1)
-    for day in np.flatnonzero(suspect & ~holidays):
-        weeks = trusted[day : day + 21].reshape(3, 7)
-        usual = _median(weeks.T)
-        if np.isnan(usual[0]) or usual[0] < FEWEST_EXPECTED:
-            continue
-        # Weekdays on which the line is shut do not set the floor for the others.
-        open_ = usual >= 0.25 * usual[0]
-        trend = np.fmin(_median((weeks[-1, open_] / usual[open_])[None, :])[0], 1)
-        quiet = usual[open_].min() * trend
-        if quiet >= FEWEST_EXPECTED and total[day] < min(COLLAPSE * quiet, quiet - 3.5 * np.sqrt(quiet)):
-            down[day], trusted[day + 21] = True, np.nan
+    """Far fewer calls than the weekday usually brings, and fewer or for longer than a holiday would explain."""
+    down, low = np.zeros(len(total), dtype=bool), np.zeros(len(total), dtype=bool)
+    ordinary = np.concatenate([np.full(21, np.nan), np.where(holidays, np.nan, total)])
+    # Only days far below some recent one need the closer look.
+    suspect = (total == 0) | (total < COLLAPSE * np.fmax.reduce(_earlier(total, 21), axis=1))
+    for day in np.flatnonzero(suspect):
+        due, quietest = _usual_calls(ordinary[day : day + 21].reshape(3, 7))
+        low[day] = not holidays[day] and _far_below(total[day], due, COLLAPSE)
+        lasting = day >= 2 and low[day - 2 : day].all()
+        still_silent = day > 0 and down[day - 1] and total[day] == 0
+        down[day] = still_silent or (low[day] and (lasting or _far_below(total[day], quietest, HOLIDAY_FLOOR)))
+        if low[day] or down[day]:
+            ordinary[day + 21] = np.nan
     return down
 
 
+def _usual_calls(weeks: Floats) -> tuple[float, float]:
+    """From the three weeks before a day: the calls due on it, and on the quietest day of the week."""
+    usual = _median(weeks.T)
+    trend = np.fmin(_median((weeks[-1:] + 1) / (usual + 1))[0], 1)  # an ebbing epidemic is no collapse
+    return float(usual[0] * trend), float(np.fmin.reduce(usual) * trend)
+
+
+def _far_below(count: float, due: float, share: float) -> bool:
+    return due >= FEWEST_EXPECTED and count < min(share * due, due - 3.5 * due**0.5)
+
+
 def _at_ceiling(total: Floats) -> Bools:
-    """Counts pinned at their recent highest, and steadier than chance allows."""
-    week = np.sort(np.nan_to_num(np.column_stack([_earlier(total, CEILING_DAYS - 1), total])), axis=1)
+    """Counts pinned at their recent highest, and far steadier than chance or their own past allows."""
+    week = np.sort(np.nan_to_num(np.column_stack([_earlier(total, 6), total])), axis=1)
     top = week[:, -5:]  # the weekend may stay below the ceiling
-    level = top.mean(axis=1)
-    earlier = _earlier(total, 56)
-    steady = top.var(axis=1, ddof=1) < 0.01 * level
-    highest = level >= 0.97 * np.fmax.reduce(earlier, axis=1)
-    return np.asarray(steady & highest & (level >= 50) & (total >= top[:, 0]))
+    level = top.mean(axis=1) + 1e-9
+    variation = top.var(axis=1, ddof=1) / level**2
+    usual = _median(_earlier(variation, 112))
+    steady = (variation < np.fmax(STEADY / level, STEADY * usual)) & (usual > 0.1 / level)
+    highest = level >= 0.97 * np.fmax.reduce(_earlier(total, 14), axis=1)
+    return np.asarray(steady & highest & (level >= LOWEST_CEILING) & (total >= top[:, 0]))
 
 
 def _turned_away(answered: Floats, unanswered: Floats) -> Bools:

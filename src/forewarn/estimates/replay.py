@@ -1,103 +1,123 @@
-"""Point estimates for today and for past mornings, each from what was known on it."""
+"""Point estimates for today and for past mornings, each from what was known on it.
+
+The territory is followed first, and then each district's share of it.
+"""
 
 from dataclasses import dataclass
 
 import numpy as np
 
-from forewarn.estimates.rhythm import rhythm_of
-from forewarn.estimates.trend import Dynamics, Filtered, follow
+from forewarn.estimates.calls import Signals, district_signals, no_signals, territory_signals
+from forewarn.estimates.quantiles import ESTIMATED_DAYS
+from forewarn.estimates.rhythm import rhythm_of, scatter_of
+from forewarn.estimates.trend import Dynamics, Filtered, Series, follow
+from forewarn.estimates.trust import Prior, corrected
 from forewarn.estimates.vintages import Vintages
-from forewarn.panel import Floats, Panel
+from forewarn.panel import Bools, Floats, Panel
 
-KEPT = 35
-P = dict(
-    T=Dynamics(0.03, 0.01, 0.93, 0.25),
-    D=Dynamics(0.04, 0.008, 0.88, 0.25),
-    hl=120,
-    hld=42,
-    tm=[0, 0, 0.2, 0.1, 0.0],
-    ts=[0.3, 0.2, 0.25, 0.2, 0.2],
-    dm=[0, 0, 0.1, 0.05, 0],
-    ds=[0.3, 0.2, 0.2, 0.2, 0.1],
-    resc=1,
-    eff=7,
-    sc=0.1,
-)
+KEPT_DAYS = ESTIMATED_DAYS + 6  # the oldest week begins six days before its date
+
+TERRITORY = Dynamics(level=0.025, slope=0.01, damping=0.93, reporting=0.4)
+DISTRICT = Dynamics(level=0.05, slope=0.008, damping=0.88, reporting=0.3)
+TERRITORY_PRIOR = Prior(mean=(0, 0, 0.25, 0.05, 0), deviation=(0.15, 0.1, 0.4, 0.2, 0.1), half_life=84)
+DISTRICT_PRIOR = Prior(mean=(0, 0, 0.1, 0.05, 0), deviation=(0.3, 0.2, 0.3, 0.2, 0.1), half_life=42)
 
 
 @dataclass(frozen=True)
 class Replay:
-    """Day x morning x place."""
+    """Day x morning x place. A place without any cases in a morning's window has zeros there."""
 
     final: Floats
-    open: Floats  # the cases that may yet come or go
-    variance: Floats
+    unsettled: Floats  # the cases that may yet come or go
+    shared_variance: Floats  # of the log of `final`: the territory's, with one column
+    own_variance: Floats  # and that of the place's share of the territory
+    calls_weight: float
+
+    def latest(self, days: int) -> "Replay":
+        arrays = self.final, self.unsettled, self.shared_variance, self.own_variance
+        final, unsettled, shared, own = (values[-days:] for values in arrays)
+        return Replay(final, unsettled, shared, own, self.calls_weight)
+
+    def summed(self, members: Floats) -> "Replay":
+        """For groups of places; `members` is place x group."""
+        final = self.final @ members
+        own = (self.own_variance * self.final**2) @ members / (final**2 + 1e-9) * _rest(final, self.final)
+        return Replay(final, self.unsettled @ members, self.shared_variance, own.clip(0, 2), self.calls_weight)
 
 
-def replay(panel: Panel, vintages: Vintages, signals: tuple[Floats, Floats] | None) -> tuple[Replay, Replay]:
-    known, share, days = vintages.known, vintages.share, vintages.days
-    kept = min(len(known), max(KEPT, vintages.wait * _step(vintages) + 7))
-    size = (known[-28 - kept + 28 :].clip(0).sum(axis=0) + 0.1) / (share[-kept:].sum(axis=0) + 0.1) * share.any(axis=0)
-    total = known.sum(axis=2, keepdims=True)
-    total_share = (np.einsum("dmi,mi->dm", share, size) / (size.sum(axis=1) + 1e-12))[..., None]
-    total_share[(share[..., :] == 1).all(axis=2)] = 1
-    rhythm = rhythm_of(
-        (total / total_share.clip(0.1))[..., 0],
-        total_share[..., 0] > 0.6,
-        panel.weekdays[days.clip(0)],
-        panel.holidays[days.clip(0)],
+@dataclass(frozen=True)
+class Filters:
+    """The work that the fused estimate and the labs' own have in common."""
+
+    vintages: Vintages
+    territory: Filtered
+    districts: Filtered
+    territory_heard: Bools
+    districts_heard: Bools
+
+
+def filters_of(panel: Panel, vintages: Vintages, unreliable: Bools | None) -> Filters:
+    """`unreliable` marks the days whose calls are to be ignored; with None, calls are not even read."""
+    windows = vintages.mornings.windows(len(vintages.known))
+    if unreliable is None:
+        common, local = no_signals((*windows.shape, 1)), no_signals(vintages.known.shape)
+    else:
+        common, local = territory_signals(panel, windows, unreliable), district_signals(panel, windows, unreliable)
+    total = _territory_series(panel, vintages, common)
+    territory = follow(total, TERRITORY, len(windows))
+    kept = max(KEPT_DAYS, vintages.mornings.wait * vintages.mornings.step + 7)
+    districts = follow(_district_series(vintages, total, territory, local), DISTRICT, kept)
+    return Filters(vintages, territory, districts, common.heard, local.heard)
+
+
+def replay_of(filters: Filters, use_calls: bool, days: int = KEPT_DAYS) -> Replay:
+    """The last `days` of each window, corrected by what past errors have taught."""
+    vintages, last = filters.vintages, slice(-days, None)
+    whole = corrected(
+        filters.territory, vintages.mornings, TERRITORY_PRIOR, filters.territory_heard if use_calls else None, days
     )
-    common, local = signals or (np.zeros((0, *total.shape)), np.zeros((0, *known.shape)))
-    whole = follow(total, total_share, rhythm.effect[..., None], rhythm.scatter[:, None], P["T"], common, len(known))
-    base = whole.final.clip(0) + 0.1
-    actual = (total.clip(0) + 0.1) / (total_share * whole.final.clip(0) + 0.1)
-    part = np.where(share < 1, np.minimum(share * actual, np.maximum(share, 0.5 + share / 2)), share)
-    parts = follow(known, part, base, np.array(P["sc"] ** 2), P["D"], local, kept)
-    top = _corrected(whole, vintages, P["tm"], P["ts"], P["hl"])[-kept:]
-    final = _corrected(parts, vintages, P["dm"], P["ds"], P["hld"]) * share.any(axis=0)
-    known, share = known[-kept:], share[-kept:]
-    final = np.where(share <= 1, np.maximum(final, known), final)
-    open_ = np.abs(final - known)
-    gap = top - final.sum(axis=2, keepdims=True)
-    final = final + open_ * (gap / (open_.sum(axis=2, keepdims=True) + 1e-9)).clip(-0.9, 10) * P["resc"]
+    parts = corrected(
+        filters.districts, vintages.mornings, DISTRICT_PRIOR, filters.districts_heard if use_calls else None, days
+    )
+    known, share, reporting = vintages.known[last], vintages.share[last], vintages.reporting
+    final = np.where(share < 1, np.maximum(parts.final, known), parts.final) * reporting
     final = np.where(share == 1, known, final)
-    open_ = np.abs(final - known)
-    if panel.reports is not None:
-        open_ += 0.004 * final.clip(0) + 0.02
-    return Replay(final, open_, parts.variance + whole.variance[-kept:]), Replay(top, top, whole.variance[-kept:])
+    # Stretch what is still to come, so that the districts add up to the territory.
+    coming = np.abs(final - known)
+    stretch = (whole.final - final.sum(axis=2, keepdims=True)) / (coming.sum(axis=2, keepdims=True) + 1e-9)
+    final += coming * stretch.clip(-0.9, 10)
+    # Each case withdrawn may hide one that is added, so corrections count twice.
+    unsettled = np.abs(final - known) + 2 * vintages.withdrawals[last, :, None] * final.clip(0)
+    own = filters.districts.variance[last] * _rest(final, final)
+    several = reporting[-1].sum() > 1
+    weight = max(whole.calls_weight, parts.calls_weight * several)
+    return Replay(final, unsettled, filters.territory.variance[last], own, weight)
 
 
-def _step(vintages: Vintages) -> int:
-    return int(np.diff(vintages.mornings[:2]).sum()) or 1
+def _rest(part: Floats, districts: Floats) -> Floats:
+    """The share of the territory that lies outside a place. One that is the whole has no error of its own."""
+    return np.asarray((1 - part.sum(axis=0) / (districts.sum(axis=(0, 2))[:, None] + 1e-9)).clip(0, 1))
 
 
-def _corrected(filtered: Filtered, vintages: Vintages, mean, sd, half_life) -> Floats:
-    final, clues = filtered.final, filtered.clues
-    count, wait = len(clues), vintages.wait
-    mean, sd = np.array(mean[:count], dtype=float), np.array(sd[:count])
-    mornings = vintages.mornings
-    coefficients = np.tile(mean, (len(mornings), 1))
-    if len(mornings) > wait:
-        lag = wait * _step(vintages)
-        week = final[-7:, :-wait].clip(0)
-        then, later = week.sum(axis=0), final[-7 - lag : -lag, wait:].sum(axis=0).clip(0)
-        x = (clues[:, -7:, :-wait] * week).sum(axis=1) / (then + 1)
-        y = np.log((later + 1) / (then + 1))
-        noise = filtered.variance[-7:, :-wait].mean(axis=0) + 1 / (then + 1)
-        places = y.shape[1]
-        if places > 1:
-            w = 1 / noise
-            y = y - (w * y).sum(axis=1, keepdims=True) / w.sum(axis=1, keepdims=True)
-            x = x - (w * x).sum(axis=2, keepdims=True) / w.sum(axis=1, keepdims=True)
-        z2 = (y - np.einsum("k,kmi->mi", mean, x)) ** 2 / noise
-        weight = 1 / noise / (1 + z2 / 4)
-        ago = mornings[:, None] - mornings[wait:]
-        memory = np.where(ago >= 0, 0.5 ** (ago.clip(0) / half_life), 0) * min(_step(vintages) / P["eff"], 1)
-        scale = (memory @ (z2 / (1 + z2 / 4)).sum(axis=1) + 1) / (memory.sum(axis=1) * places + 1)
-        memory = memory / scale[:, None]
-        xx = np.tensordot(memory, np.einsum("kmi,lmi->mkl", x * weight, x), 1) + np.diag(sd**-2.0)
-        xy = memory @ np.einsum("kmi,mi->mk", x * weight, y) + mean / sd**2
-        coefficients = np.linalg.solve(xx, xy[..., None])[..., 0]
-    coefficients[:, 2:] = coefficients[:, 2:].clip(P.get("lo", 0), None)
-    P["last", final.shape[2] > 1] = coefficients
-    return final * np.exp(np.einsum("kdmi,mk->dmi", clues, coefficients).clip(-1.5, 1.5))
+def _territory_series(panel: Panel, vintages: Vintages, signals: Signals) -> Series:
+    known, share = vintages.known, vintages.share
+    # A district that is missing on some day lowers that day's share by its size.
+    recency = 0.5 ** (np.arange(len(known))[::-1] / 14)
+    size = (np.tensordot(recency, known, 1).clip(0) + 0.1) / (np.tensordot(recency, share, 1) + 0.1)
+    size *= vintages.reporting
+    lacking = np.einsum("dmi,mi->dm", 1 - share, size) / (size.sum(axis=1) + 1e-12)
+    total, total_share = known.sum(axis=2), np.where(share.any(axis=2), 1 - lacking, 0).clip(0)
+    days = vintages.mornings.windows(len(known)).clip(0)
+    rhythm = rhythm_of(total / total_share.clip(0.1), total_share > 0.6, panel.weekdays[days], panel.holidays[days])
+    return Series(
+        total[..., None], total_share[..., None], rhythm.effect[..., None], rhythm.scatter[:, None], signals.levels
+    )
+
+
+def _district_series(vintages: Vintages, total: Series, territory: Filtered, signals: Signals) -> Series:
+    share, exposure = vintages.share, territory.final.clip(0) + 0.1
+    # A publication that was slow or quick for the territory was so for its districts.
+    pace = (total.known.clip(0) + 0.1) / (total.share * territory.final.clip(0) + 0.1)
+    share = np.where(share < 1, np.minimum(share * pace, 0.5 + share / 2), share)
+    scatter = scatter_of(vintages.known.clip(0), share * (share > 0.6) * exposure)
+    return Series(vintages.known, share, exposure, scatter, signals.levels)

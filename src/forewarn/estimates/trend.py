@@ -6,10 +6,18 @@ import numpy as np
 
 from forewarn.panel import Floats
 
+# The furthest that one day may move the level, in standard deviations. Holidays and outages make false falls;
+# rises are more often real, but a backlog is not.
+LARGEST_FALL = 2.0
+LARGEST_RISE = 4.0
+
+LARGEST_VARIANCE = 2.0
+AVERAGE_GAIN = 0.12
+
 
 @dataclass(frozen=True)
 class Dynamics:
-    """How a log rate moves from day to day, and how unsteady the share published is. Standard deviations."""
+    """Daily standard deviations of a log rate and its slope, and that of the log odds of being published."""
 
     level: float
     slope: float
@@ -18,79 +26,101 @@ class Dynamics:
 
 
 @dataclass(frozen=True)
+class Series:
+    """What the filter follows. Arrays broadcast to day x morning x place."""
+
+    known: Floats
+    share: Floats  # of the final count that `known` is expected to be
+    exposure: Floats  # the final count is this times the rate
+    scatter: Floats  # morning x place
+    signals: Floats  # signal x day x morning x place, in logs
+
+
+@dataclass(frozen=True)
 class Filtered:
-    final: Floats  # day x morning x place
+    """Day x morning x place."""
+
+    final: Floats
     variance: Floats  # of the log of `final`, beyond Poisson noise
-    clues: Floats  # clue x day x morning x place: directions in which the log of `final` may be wrong
+    lean: Floats  # the part of `final` that rests on the trend and not on the day's own reports
+    # Directions in which the log of `final` may be wrong: the trend carried forward, the way back to the recent
+    # average, and then the surprise in each signal.
+    clues: Floats
 
 
-def follow(
-    known: Floats, share: Floats, exposure: Floats, scatter: Floats, dynamics: Dynamics, signals: Floats, kept: int
-) -> Filtered:
-    """Estimate the final counts of the last `kept` days, taken to be `exposure` times a drifting rate."""
-    counts = known.clip(0)
-    seen = share[:14] * exposure[:14]
-    overall = (counts.sum(axis=0) + 0.5) / ((share * exposure).sum(axis=0) + 1e-9)
-    level = np.log((counts[:14].sum(axis=0) + 0.5) / (seen.sum(axis=0) + 0.5 / overall)).clip(None, 25)
-    slope, average = np.zeros_like(level), level.copy()
-    level_variance, covariance = np.ones_like(level), np.zeros_like(level)
-    slope_variance = np.full_like(level, dynamics.slope**2 / (1 - dynamics.damping**2))
-    signal_level, signal_slope = signals[:, 0].copy(), np.zeros_like(signals[:, 0])
-    carried, started = np.zeros_like(level), np.zeros(level.shape, dtype=bool)
-    final, variance = np.empty((kept, *level.shape)), np.empty((kept, *level.shape))
-    clues = np.empty((2 + len(signals), kept, *level.shape))
-    damping = dynamics.damping
-    for day in range(len(known)):
-        slope *= damping
-        covariance *= damping
-        slope_variance = damping**2 * slope_variance + dynamics.slope**2
-        level += slope
-        carried += slope
-        level_variance = np.minimum(level_variance + 2 * covariance + slope_variance + dynamics.level**2, 2)
-        covariance += slope_variance
-        signal_slope *= damping
-        signal_level += signal_slope
+class _State:
+    """A log rate with a damped slope, and the signals followed with the same gains.
 
-        part, count = share[day], counts[day]
-        expected = np.exp(level) * exposure[day] + 1e-9
-        unsteady = dynamics.reporting**2 * (1 - part) ** 2 / np.sqrt(part + 1e-9)
-        surprise = signals[:, day] - signal_level
-        row = day - len(known) + kept
-        if row >= 0:
-            prior = level_variance + scatter
-            spread = 1 + prior * expected
-            # The weight of the count so far, per unit of share.
-            pull = spread / (part * spread + np.abs(1 - part) + unsteady * part * expected)
-            left = (1 - pull * part).clip(0)
-            final[row] = left * expected + pull * known[day]
-            variance[row] = prior * left
-            lean = left * expected / np.maximum(final[row], left * expected + 1e-9)
-            clues[0, row], clues[1, row], clues[2:, row] = (
-                lean * carried,
-                lean * (average - level + carried),
-                lean * surprise,
-            )
+    So a signal's surprise is just the part of its movement that the labs have not yet had the chance to show.
+    """
 
-        due = expected * part
-        dispersion = 1 + due * (scatter + unsteady)
+    def __init__(self, series: Series, dynamics: Dynamics) -> None:
+        self.dynamics = dynamics
+        counts, seen = series.known.clip(0), series.share * series.exposure
+        overall = (counts.sum(axis=0) + 0.5) / np.maximum(seen.sum(axis=0), 1e-3)
+        self.level = np.log((counts[:7].sum(axis=0) + 0.5) / (seen[:7].sum(axis=0) + 0.5 / overall))
+        self.average = self.level.copy()
+        self.slope, self.carried, self.covariance = np.zeros((3, *self.level.shape))
+        self.variance = np.ones_like(self.level)
+        self.slope_variance = np.full_like(self.level, dynamics.slope**2 / (1 - dynamics.damping**2))
+        self.signals, self.signal_slopes = series.signals[:, 0].copy(), np.zeros_like(series.signals[:, 0])
+
+    def advance(self) -> None:
+        damping = self.dynamics.damping
+        self.slope *= damping
+        self.level += self.slope
+        self.carried += self.slope
+        self.signal_slopes *= damping
+        self.signals += self.signal_slopes
+        self.covariance *= damping
+        self.slope_variance = damping**2 * self.slope_variance + self.dynamics.slope**2
+        self.variance += 2 * self.covariance + self.slope_variance + self.dynamics.level**2
+        self.variance = np.minimum(self.variance, LARGEST_VARIANCE)
+        self.covariance += self.slope_variance
+
+    def observe(self, count: Floats, due: Floats, scatter: Floats, surprise: Floats, share: Floats) -> None:
         # A gamma-Poisson step, which unlike a step in logs is at ease with zeros.
-        rate = level_variance / dispersion
+        rate = self.variance / (1 + due * scatter) * (count >= 0) * (share > 0)
+        count = np.maximum(count, 0)
         step = np.log((1 + rate * count) / (1 + rate * due))
-        gain = rate * (count + due) / 2
+        gain = rate * (np.minimum(count, 3 * due + 10) + due) / 2
         gain /= 1 + gain
-        limit = P["rob"] * np.sqrt(gain * level_variance)
-        step = np.where(step < -limit, -limit, step)
-        tilt = covariance / level_variance
-        level += step
-        slope += tilt * step
-        signal_level += gain * surprise
-        signal_slope += tilt * gain * surprise
-        carried *= 1 - np.minimum(part, 1) ** 2
-        average += 0.12 * np.minimum(part, 1) * (level - average)
-        slope_variance -= tilt * covariance * gain
-        covariance *= 1 - gain
-        level_variance *= 1 - gain
-    return Filtered(final, variance, clues)
+        deviation = np.sqrt(gain * self.variance)
+        step = np.minimum(np.maximum(step, -LARGEST_FALL * deviation), LARGEST_RISE * deviation)
+        tilt = self.covariance / self.variance
+        self.level += step
+        self.slope += tilt * step
+        self.signals += gain * surprise
+        self.signal_slopes += tilt * gain * surprise
+        self.slope_variance -= tilt * self.covariance * gain
+        self.covariance *= 1 - gain
+        self.variance *= 1 - gain
+        share = np.minimum(share, 1)
+        self.carried *= 1 - share**2
+        self.average += AVERAGE_GAIN * share * (self.level - self.average)
 
 
-P = dict(rob=2.5)
+def follow(series: Series, dynamics: Dynamics, kept: int) -> Filtered:
+    """Estimate the final counts of the last `kept` days of each window."""
+    state = _State(series, dynamics)
+    shape = (kept, *state.level.shape)
+    final, variance, lean = np.empty(shape), np.empty(shape), np.empty(shape)
+    clues = np.empty((2 + len(series.signals), *shape))
+    for day, (known, share) in enumerate(zip(series.known, series.share, strict=True)):
+        state.advance()
+        expected = np.exp(state.level) * series.exposure[day] + 1e-9
+        unsteady = (dynamics.reporting * (1 - share)) ** 2 / np.sqrt(share + 1e-9)
+        surprise = series.signals[:, day] - state.signals
+        if (row := day - len(series.known) + kept) >= 0:
+            # Weigh `expected` against `known / share` by their variances, in a form that holds at share 0.
+            prior = state.variance + series.scatter
+            spread = 1 + prior * expected
+            pull = spread / (share * spread + np.abs(1 - share) + unsteady * share * expected)
+            left = np.where(share == 1, 0, np.maximum(1 - pull * share, 0))
+            final[row], variance[row] = left * expected + pull * known, left * prior
+            lean[row] = left * expected / np.maximum(final[row], left * expected + 1e-9)
+            clues[0, row], clues[1, row] = state.carried, state.average - state.level + state.carried
+            clues[2:, row] = surprise
+        state.observe(known, expected * share, series.scatter + unsteady, surprise, share)
+    clues *= lean
+    return Filtered(final, variance, lean, clues)
