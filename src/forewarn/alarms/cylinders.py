@@ -9,8 +9,6 @@ from scipy.special import xlogy
 
 from forewarn.panel import Floats, Ints
 
-_CROSS_SECTION = 30  # circles, from which the latest days alone can show the overdispersion
-
 
 @dataclass(frozen=True)
 class Cylinders:
@@ -58,14 +56,12 @@ def overdispersion(counts: Floats, expected: Floats, cylinders: Cylinders) -> Fl
     `counts` and `expected` are circle x day, the latest day first. Clumps of calls multiply the variance by a constant;
     drift adds a part that grows with the count. Both forms are fitted, and each cylinder gets the worse.
     """
-    factors = np.empty(cylinders.observed.shape)
+    factors = np.empty_like(cylinders.observed)
     total = cylinders.total[:, :1]
     for days in range(1, factors.shape[1] + 1):
         starts = np.arange(0, counts.shape[1] - days + 1, days)
         seen, due = (np.add.reduceat(values[:, : starts[-1] + days], starts, axis=1) for values in (counts, expected))
         constant, slope = _fit_forms(seen, due, total)
-        if len(counts) >= _CROSS_SECTION:  # drift is widest at the period's end
-            constant, slope = np.maximum((constant, slope), _fit_forms(seen[:, :1], due[:, :1], total))
         # A third of the way to the observed count gives a negative binomial's longer tail.
         count = (2 * cylinders.expected[:, days - 1] + cylinders.observed[:, days - 1]) / 3
         factors[:, days - 1] = 1 + np.maximum(constant, slope * count)

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import NDArray
 
 from forewarn.alarms.cylinders import Cylinders, circle_sums, count_to_reach, likelihood_ratio, overdispersion
 from forewarn.alarms.places import Grid, grid_places, located, nearest_places, usual_spacing
@@ -159,14 +160,14 @@ def _chance_maxima(
     return maxima
 
 
-def _draw_latest_days(totals: Ints, chance: Floats, batch: int, rng: np.random.Generator) -> Ints:
+def _draw_latest_days(totals: Ints, chance: Floats, batch: int, rng: np.random.Generator) -> NDArray[np.int32]:
     """Place x duration x replicate: how many of each place's calls fall in the latest days."""
     drawn = np.empty((*chance.shape, batch), dtype=np.int32)
     so_far = np.zeros((len(totals), batch), dtype=np.int64)
     for day in range(chance.shape[1]):
         so_far += rng.binomial(totals[:, None] - so_far, chance[:, day, None])
         drawn[:, day] = so_far
-    return drawn  # type: ignore[return-value]  # 32 bits halve the time
+    return drawn
 
 
 def _clusters(

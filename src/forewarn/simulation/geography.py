@@ -113,7 +113,8 @@ def _share_out(population: Floats, district: Ints, focus: int, focus_people: int
 
 def _degrees(km: Floats) -> Floats:
     per_degree = _KM_PER_DEGREE * np.array([np.cos(np.radians(_SOUTH)), 1])
-    return np.asarray(np.round(km / per_degree + [_WEST, _SOUTH], 5))
+    degrees: Floats = km / per_degree + [_WEST, _SOUTH]
+    return degrees.round(5)
 
 
 def _stems(count: int, rng: np.random.Generator) -> list[str]:

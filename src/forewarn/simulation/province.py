@@ -118,7 +118,7 @@ def _calls(
     per_person *= rng.lognormal(0, settings.overdispersion, incidence.shape)
     per_person *= rng.lognormal(0, settings.overdispersion / 2, (settings.days, 1))
     habit = rng.lognormal(0, 0.25, len(places.names))
-    return rng.poisson(per_person[:, places.district] * places.population * habit)
+    return np.asarray(rng.poisson(per_person[:, places.district] * places.population * habit))
 
 
 def _outbreak(neighbourhood: int, district: int, settings: ProvinceSettings, rng: np.random.Generator) -> Outbreak:
