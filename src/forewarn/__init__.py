@@ -1,1 +1,55 @@
-"""Epidemic early warning from hotline calls and delayed laboratory results."""
+"""Epidemic early warning from hotline calls and delayed laboratory results.
+
+These names are the public interface. Modules inside the package may change between releases.
+"""
+
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
+if _TYPE_CHECKING:
+    from forewarn.alarms.excess import ExcessSettings
+    from forewarn.alarms.scan import ScanSettings
+    from forewarn.estimates.regression_fit import FitSettings
+    from forewarn.estimates.undercount import undercount
+    from forewarn.messages import InputError
+    from forewarn.situation import Situation, correct_delays, run
+    from forewarn.tables.inputs import Reading
+    from forewarn.tables.options import TableOptions
+
+__version__ = "0.1.0"
+__all__ = [
+    "ExcessSettings",
+    "FitSettings",
+    "InputError",
+    "Reading",
+    "ScanSettings",
+    "Situation",
+    "TableOptions",
+    "correct_delays",
+    "run",
+    "undercount",
+]
+
+# Imported on first use, so that the command line starts at once.
+_HOMES = {
+    "ExcessSettings": "alarms.excess",
+    "FitSettings": "estimates.regression_fit",
+    "InputError": "messages",
+    "Reading": "tables.inputs",
+    "ScanSettings": "alarms.scan",
+    "Situation": "situation",
+    "TableOptions": "tables.options",
+    "correct_delays": "situation",
+    "run": "situation",
+    "undercount": "estimates.undercount",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'forewarn' has no attribute {name!r}")
+    return getattr(_import_module(f"forewarn.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

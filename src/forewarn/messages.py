@@ -99,3 +99,8 @@ class InputError(ValueError):
     def __init__(self, message: Message) -> None:
         super().__init__(message)
         self.message = message
+
+
+def mark(text: str) -> str:
+    """Marks a text for the catalogue where it is translated later, as the command line's help is."""
+    return text

@@ -1,0 +1,158 @@
+"""Flags that several commands take. Each group says what it changes in the settings."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from typer import Argument, Option
+
+from forewarn.cli.terminal import Format
+from forewarn.messages import InputError, mark, say
+
+Changes = dict[str, Any]
+TABLES = ("calls", "cases", "districts", "places")
+
+
+def _flag(metavar: str, help: str) -> Any:
+    return Option(metavar=metavar, help=help, show_default=False)
+
+
+FormatFlag = Annotated[Format, Option("--format", help=mark("Form of the table on standard output."))]
+RunFolder = Annotated[Path, Argument(metavar="DIR", help=mark("The folder with a run's results."))]
+Out = Annotated[Path | None, _flag("DIR", mark("Folder for the results."))]
+AsOf = Annotated[str | None, _flag("DATE", mark("The morning, like 2020-06-17. Later rows are ignored."))]
+Since = Annotated[str | None, _flag("DATE", mark("The first date to assess."))]
+Calls = Annotated[Path | None, _flag("FILE", mark("The hotline's calls."))]
+Cases = Annotated[Path | None, _flag("FILE", mark("The confirmed cases."))]
+Districts = Annotated[Path | None, _flag("FILE", mark("The districts and their populations."))]
+Places = Annotated[Path | None, _flag("FILE", mark("The neighbourhoods and their coordinates."))]
+Shapes = Annotated[Path | None, _flag("FILE", mark("The districts' outlines, as GeoJSON."))]
+SavedFit = Annotated[Path | None, _flag("FILE", mark("A fit saved by 'forewarn fit'."))]
+Seed = Annotated[int, Option(metavar="N", min=0, help=mark("Seed of the random numbers."))]
+Country = Annotated[str | None, _flag("CODE", mark("Whose holidays to allow for: AR, MX, GB-ENG..."))]
+
+
+def parse_date(text: str | None) -> date | None:
+    try:
+        return None if text is None else date.fromisoformat(text.strip())
+    except ValueError as error:
+        raise InputError(say('"{text}" is not a date. Write it like 2020-05-31.', text=text)) from error
+
+
+def parse_period(text: str) -> tuple[date | None, date | None]:
+    first, _, last = text.partition("..")
+    return parse_date(first), parse_date(last or first)
+
+
+@dataclass
+class InputFlags:
+    calls: Calls = None
+    cases: Cases = None
+    districts: Districts = None
+    as_of: AsOf = None
+    lab_delay: Annotated[int | None, _flag("DAYS", mark("Days until a date's cases are complete."))] = None
+    country: Country = None
+
+    def changes(self) -> Changes:
+        files = {table: {"file": getattr(self, table)} for table in TABLES[:3]}
+        return files | {"as_of": parse_date(self.as_of), "lab_delay": self.lab_delay, "country": self.country}
+
+
+@dataclass
+class ReadingFlags:
+    column: Annotated[
+        list[str] | None,
+        _flag(
+            "ROLE=NAME",
+            mark("Which column holds what. This flag and the next six take a table in front: cases:date=Onset."),
+        ),
+    ] = None
+    where: Annotated[list[str] | None, _flag("NAME=VALUE", mark("Keep only the rows with this value."))] = None
+    sheet: Annotated[list[str] | None, _flag("NAME", mark("The sheet of a workbook, or the file in a zip."))] = None
+    date_order: Annotated[list[str] | None, _flag("dmy|mdy|ymd", mark("How to read 03/05/20."))] = None
+    decimal: Annotated[list[str] | None, _flag("point|comma", mark("The decimal mark."))] = None
+    encoding: Annotated[list[str] | None, _flag("NAME", mark("The text encoding, such as cp1252."))] = None
+    counts: Annotated[list[str] | None, _flag("daily|cumulative", mark("What the counts are."))] = None
+    config: Annotated[Path | None, _flag("FILE", mark("Settings, if not in forewarn.toml."))] = None
+
+    def changes(self, default_table: str = "tables") -> Changes:
+        changes: Changes = {}
+        for flag in ("column", "where", "sheet", "date_order", "decimal", "encoding", "counts"):
+            for given in getattr(self, flag) or ():
+                prefixed = re.fullmatch(f"({'|'.join(TABLES)}):(.*)", given, re.DOTALL)
+                table, value = prefixed.groups() if prefixed else (default_table, given)
+                _set(changes.setdefault(table, {}), flag, value)
+        return changes
+
+
+def _set(section: Changes, flag: str, given: str) -> None:
+    name, equals, value = (part.strip() for part in given.partition("="))
+    if flag in ("column", "where") and not (name and equals):
+        form = "ROLE=NAME" if flag == "column" else "NAME=VALUE"
+        raise InputError(say('--{flag} takes {form}, not "{given}".', flag=flag, form=form, given=given))
+    if flag == "where":
+        section.setdefault("where", {}).setdefault(name, []).append(value)
+        return
+    holder, name, value = (
+        (section.setdefault("columns", {}), name.lower(), value) if flag == "column" else (section, flag, given)
+    )
+    if holder.setdefault(name, value) != value:
+        raise InputError(
+            say(
+                "--{flag} was given twice for one thing. Say which table each is for, like --{flag} cases:{given}.",
+                flag=flag.replace("_", "-"),
+                given=given,
+            )
+        )
+
+
+@dataclass
+class FitFlags:
+    window_days: Annotated[int | None, _flag("DAYS", mark("Published model: length of a window."))] = None
+    min_calls: Annotated[int | None, _flag("N", mark("Published model: fewest calls in a window."))] = None
+    estimator: Annotated[
+        Literal["least-squares", "chi-square"] | None, Option(help=mark("Published model: how to fit it."))
+    ] = None
+    by_region: Annotated[bool, Option("--by-region", help=mark("Published model: a fit for each region."))] = False
+    fit_since: Annotated[str | None, _flag("DATE", mark("Published model: first day to fit."))] = None
+    exclude: Annotated[list[str] | None, _flag("DATE..DATE", mark("Published model: days to leave out."))] = None
+    no_covariance: Annotated[
+        bool, Option("--no-covariance", help=mark("Published model: drop the covariance, as the paper does."))
+    ] = False
+
+    def changes(self) -> Changes:
+        return {
+            "fit": {
+                "window_days": self.window_days,
+                "min_calls": self.min_calls,
+                "estimator": self.estimator,
+                "by_region": self.by_region or None,
+                "since": parse_date(self.fit_since),
+                "exclude": [parse_period(period) for period in self.exclude] if self.exclude else None,
+                "covariance": False if self.no_covariance else None,
+            }
+        }
+
+
+@dataclass
+class BudgetFlags:
+    false_alarms: Annotated[float | None, _flag("SHARE", mark("False alarms per district-day (default 0.01)."))] = None
+    min_count: Annotated[int | None, _flag("N", mark("Fewest calls for an alarm (default 5)."))] = None
+
+    def changes(self) -> Changes:
+        return {"alarms": {"false_alarms": self.false_alarms, "min_count": self.min_count}}
+
+
+@dataclass
+class ScanFlags:
+    max_days: Annotated[int | None, _flag("DAYS", mark("Longest cluster (default 7)."))] = None
+    history_days: Annotated[int | None, _flag("DAYS", mark("Days looked at (default 28)."))] = None
+    max_radius_km: Annotated[float | None, _flag("KM", mark("Widest cluster."))] = None
+    significance: Annotated[float | None, _flag("P", mark("Largest p-value to report (default 0.01)."))] = None
+    replicates: Annotated[int | None, _flag("N", mark("Monte Carlo replicates (default 999)."))] = None
+    seed: Annotated[int | None, _flag("N", mark("Seed of the random numbers (default 0)."))] = None
+
+    def changes(self) -> Changes:
+        return {"scan": vars(self)}

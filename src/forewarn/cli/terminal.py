@@ -1,0 +1,79 @@
+"""Tables go to standard output, and everything else to standard error."""
+
+import re
+import sys
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Literal
+
+from forewarn.messages import Language, Message, Note, say, show
+
+if TYPE_CHECKING:
+    import polars as pl
+
+Format = Literal["table", "csv", "json"]
+_ROWS_SHOWN = 60
+_CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
+
+
+@dataclass
+class Terminal:
+    language: Language
+    language_is_fixed: bool = False  # by --lang, which settings files do not override
+
+    def tell(self, message: Message) -> None:
+        print(_CONTROL_CHARACTERS.sub("", message.render(self.language)), file=sys.stderr)
+
+    def tell_notes(self, notes: Iterable[Note]) -> None:
+        for note in notes:
+            self.tell(say("Warning: {message}", message=note.message) if note.warning else note.message)
+
+    def write(self, content: bytes) -> None:
+        sys.stdout.flush()
+        sys.stdout.buffer.write(content)
+        sys.stdout.buffer.flush()
+
+    def show(self, frame: "pl.DataFrame", form: Format) -> None:
+        from forewarn.tables.output import csv_bytes, json_bytes
+
+        if form != "table":
+            self.write(csv_bytes(frame) if form == "csv" else json_bytes(frame))
+            return
+        from rich import box
+        from rich.console import Console
+        from rich.table import Table
+        from rich.text import Text
+
+        table, half = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), _ROWS_SHOWN // 2
+        for name, dtype in frame.schema.items():
+            table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
+        long = frame.height > _ROWS_SHOWN
+        for row in [*frame.head(half).rows(), ("…",), *frame.tail(half).rows()] if long else frame.rows():
+            table.add_row(*(Text(self._cell(value)) for value in row))
+        console = Console()
+        # A wide table runs past the edge, which is kinder than numbers broken over two lines.
+        console.width = max(console.width, sum(max(len(name), 10) + 3 for name in frame.columns))
+        console.print(table)
+        if long:
+            self.tell(
+                say("{shown} of {n} rows are shown. For all, add --format csv.", shown=_ROWS_SHOWN, n=frame.height)
+            )
+
+    def _cell(self, value: object) -> str:
+        if value is None:
+            return ""
+        if isinstance(value, bool):
+            value = say("yes") if value else say("no")
+        spec = (",.0f" if abs(value) >= 1000 else ".4g") if isinstance(value, float) else ""
+        return _CONTROL_CHARACTERS.sub("", show(value, self.language, spec))
+
+    @contextmanager
+    def progress(self, task: Message) -> Iterator[Callable[[int, int], None]]:
+        """Yields a function to call with the steps done and the steps in all."""
+        from rich.console import Console
+        from rich.progress import Progress
+
+        with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
+            identifier = bar.add_task(task.render(self.language), total=None)
+            yield lambda done, total: bar.update(identifier, completed=done, total=total)

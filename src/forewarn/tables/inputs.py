@@ -1,0 +1,238 @@
+"""The morning's tables, read and put on one panel."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
+from datetime import date, timedelta
+
+import numpy as np
+import polars as pl
+
+from forewarn.messages import InputError, Note, say, say_count
+from forewarn.panel import Bools, Floats, Panel, Reports
+from forewarn.tables import grid, limits
+from forewarn.tables.cells import matches
+from forewarn.tables.counts import Counts, read_counts
+from forewarn.tables.districts import Listed, read_districts, read_places
+from forewarn.tables.ledger import Ledger
+from forewarn.tables.matching import Directory, Matched, is_unspecified, match_districts
+from forewarn.tables.options import SharedOptions, TableOptions
+from forewarn.tables.sources import Source
+from forewarn.tables.tidy import district_names
+from forewarn.tables.vocabulary import CALLS_TABLE, CASES_TABLE
+
+# Without a stated delay, a last day below this share of its usual count is taken as still being reported.
+_INCOMPLETE_SHARE = 0.7
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reading:
+    """How to read a morning's tables. `all_tables` applies wherever a table has the column or sheet that it names."""
+
+    calls: TableOptions = field(default_factory=TableOptions)
+    cases: TableOptions = field(default_factory=TableOptions)
+    districts: TableOptions = field(default_factory=TableOptions)
+    places: TableOptions = field(default_factory=TableOptions)
+    all_tables: TableOptions = field(default_factory=TableOptions)
+    aliases: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Inputs:
+    panel: Panel
+    districts: pl.DataFrame
+    directory: Directory
+    calls: Counts | None
+    call_districts: pl.Series | None  # for each row of `calls`, its district's position; null where unknown
+    places: Listed | None
+    notes: list[Note]
+
+    @property
+    def centres(self) -> Floats | None:
+        """District x (lat, lon)."""
+        return self.districts.select("lat", "lon").to_numpy() if "lat" in self.districts.columns else None
+
+
+def read_inputs(
+    calls: Source | None,
+    cases: Source | None,
+    districts: Source | None,
+    *,
+    places: Source | None = None,
+    as_of: date | None = None,
+    lab_delay: int | None = None,
+    country: str | None = None,
+    reading: Reading | None = None,
+) -> Inputs:
+    """Without `as_of`, the morning is the last day with calls. Without `districts`, the tables' own are used."""
+    reading = reading or Reading()
+    shared = SharedOptions(reading.all_tables)
+    call_table = case_table = None
+    if calls is not None:
+        call_table = read_counts(calls, CALLS_TABLE, reading.calls, shared, as_of)
+        as_of = as_of or call_table.last_date
+    if cases is not None:
+        case_table = read_counts(cases, CASES_TABLE, reading.cases, shared, as_of)
+        as_of = as_of or case_table.rows.select(pl.max_horizontal(pl.col("^(report_)?date$").max())).item()
+    tables = [table for table in (call_table, case_table) if table]
+    assert as_of
+    if districts is None:
+        listed = _own_districts(tables[0], reading.aliases)
+    else:
+        listed = read_districts(districts, reading.districts, shared, as_of.year)
+    place_list = None if places is None else read_places(places, reading.places, shared)
+    if unused := shared.unused():
+        raise InputError(
+            say('No table has a column or sheet "{name}". Check --column, --where and --sheet.', name=unused[0])
+        )
+
+    directory = Directory(listed, reading.aliases if districts is not None else _known(reading.aliases, listed))
+    first_day = min(table.first_date for table in tables)
+    panel = _empty_panel(listed.rows, first_day, as_of, country)
+    call_match = match_districts(call_table, directory) if call_table else None
+    if call_table and call_match:
+        panel = _with_calls(panel, call_table, call_match)
+    if case_table:
+        panel = _with_cases(panel, case_table, match_districts(case_table, directory), lab_delay)
+    ledgers = [table.ledger for table in (*tables, listed, place_list) if table]
+    notes = [note for ledger in ledgers for note in ledger.notes]
+    positions = call_match.positions if call_match else None
+    return Inputs(panel, listed.rows, directory, call_table, positions, place_list, notes)
+
+
+def _own_districts(table: Counts, aliases: Mapping[str, str]) -> Listed:
+    quiet = replace(table, ledger=Ledger(table.ledger.file))
+    names = district_names(quiet, None, aliases).unique().sort().to_frame("district")
+    known = names.filter(~matches(names["district"], is_unspecified))
+    rows = (known if known.height else names).with_columns(listed_as="district", population=pl.lit(None, pl.Int64))
+    return Listed(rows, Ledger(table.ledger.file))
+
+
+def _known(aliases: Mapping[str, str], listed: Listed) -> dict[str, str]:
+    names = set(listed.rows["district"])
+    return {written: meant for written, meant in aliases.items() if meant in names}
+
+
+def _empty_panel(districts: pl.DataFrame, first_day: date, as_of: date, country: str | None) -> Panel:
+    days = (as_of - first_day).days + 1
+    if days > 366 * limits.YEARS or days * districts.height > limits.GRID_CELLS:
+        raise InputError(
+            say(
+                "From {first} to {last}, {n} districts are past the limit of {years} years and {cells} district-days. "
+                "Check --as-of and the years in the files, or export a shorter period.",
+                first=first_day,
+                last=as_of,
+                n=districts.height,
+                years=limits.YEARS,
+                cells=limits.GRID_CELLS,
+            )
+        )
+    missing = np.full((days, districts.height), np.nan)
+    return Panel(
+        first_day,
+        tuple(districts["district"]),
+        districts["population"].cast(pl.Float64).to_numpy(),
+        calls=missing,
+        cases=missing.copy(),
+        lab_delay=days,
+        holidays=_holidays(country, first_day, days),
+        regions=tuple(districts["region"]) if "region" in districts.columns else None,
+    )
+
+
+def _holidays(country: str | None, first_day: date, days: int) -> Bools:
+    if not country:
+        return np.zeros(days, dtype=bool)
+    import holidays
+
+    code, _, subdivision = country.upper().partition("-")
+    try:
+        calendar = holidays.country_holidays(code, subdiv=subdivision or None)
+    except NotImplementedError as error:
+        raise InputError(
+            say(
+                'No holidays are known for "{country}". Give --country a code such as AR, MX or GB-ENG.',
+                country=country,
+            )
+        ) from error
+    return np.array([first_day + timedelta(days=day) in calendar for day in range(days)])
+
+
+def _with_calls(panel: Panel, table: Counts, matched: Matched) -> Panel:
+    calls = grid.count_grid(table, matched, list(panel.districts), panel.first_day, panel.days)
+    if np.isnan(calls[-1]).all() or table.last_date < panel.as_of:
+        table.ledger.assume(
+            say(
+                "there are no calls for {as_of}; the table ends on {last}. The feed may be late.",
+                as_of=panel.as_of,
+                last=table.last_date,
+            ),
+            warning=True,
+        )
+    unanswered = None
+    if "unanswered" in table.rows.columns:
+        known = replace(table, rows=table.rows.with_columns(pl.col("unanswered").fill_null(0)))
+        sums, _ = grid.sum_cells(known, matched, "unanswered", panel.first_day, calls.shape)
+        # Nobody asked where an unanswered call came from, so those are shared out as the answered ones fall.
+        weights = np.nan_to_num(calls) + 1e-9
+        unanswered = sums[:, :-1] + sums[:, -1:] * weights / weights.sum(axis=1, keepdims=True)
+    return replace(panel, calls=calls, unanswered=unanswered)
+
+
+def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | None) -> Panel:
+    cases, ledger = grid.count_grid(table, matched, list(panel.districts), panel.first_day, panel.days), table.ledger
+    if "report_date" in table.rows.columns:
+        rows = table.rows.with_columns(position=matched.positions).drop_nulls(["position", "count"])
+        reports = Reports(
+            grid.day_numbers(rows["date"], panel.first_day),
+            grid.day_numbers(rows["report_date"], panel.first_day),
+            rows["position"].to_numpy().astype(np.int64),
+            rows["count"].to_numpy(),
+        )
+        if lab_delay is not None:
+            ledger.assume(say("it has report dates, so the delay is learnt from them and --lab-delay is not used."))
+        return replace(panel, cases=cases, reports=reports, lab_delay=reports.settled_after(panel.days))
+
+    last_day = panel.day_of(table.last_date)
+    if lab_delay is None:
+        delay = panel.days - 1 - _last_complete_day(cases[: last_day + 1])
+        ledger.assume(
+            say(
+                "no laboratory delay was given, so cases are taken as complete up to {day}. "
+                "If later results will still change those days, give --lab-delay.",
+                day=panel.date_of(panel.days - 1 - delay),
+            ),
+            warning=True,
+        )
+    else:
+        known = np.flatnonzero(~np.isnan(cases).all(axis=1))
+        delay = max(lab_delay, panel.days - 1 - int(known.max(initial=-1)))
+        if delay > lab_delay:
+            ledger.assume(
+                say(
+                    "the cases end on {last}, so the delay is {n} days, not {given}.",
+                    last=table.last_date,
+                    n=delay,
+                    given=lab_delay,
+                ),
+                warning=True,
+            )
+    complete = max(panel.days - delay, 0)
+    cases[max(last_day + 1, complete) :] = np.nan
+    if last_day >= complete:
+        ledger.assume(
+            say_count(
+                "its last day is incomplete: it is shown, but no estimate rests on it.",
+                "its last {n} days are incomplete: they are shown, but no estimate rests on them.",
+                last_day + 1 - complete,
+            )
+        )
+    return replace(panel, cases=cases, lab_delay=delay)
+
+
+def _last_complete_day(cases: Floats) -> int:
+    """The last day before the dip that unfinished tests leave at the end of an export."""
+    totals = np.nansum(cases, axis=1)
+    day = len(totals) - 1
+    while day >= max(len(totals) - 14, 14) and totals[day] < _INCOMPLETE_SHARE * min(totals[day - 7], totals[day - 14]):
+        day -= 1
+    return day
