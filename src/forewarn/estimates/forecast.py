@@ -39,7 +39,9 @@ class Forecast:
         each = self[..., None]
         steadied = each._steadied(each.unsettled) + scale[..., None] * _STANDARD_QUANTILES
         unsettled = (np.sinh((steadied * each.relative / 2).clip(0, 15)) / each.relative) ** 2 - _ANSCOMBE
-        counts = np.rint(each.centre - each.unsettled + unsettled.clip(0))
+        # Where next to nothing is expected the curve is too generous. This is Markov's bound for twice the centre.
+        unsettled = unsettled.clip(0, 2 * each.unsettled / (1 - LEVELS))
+        counts = np.rint(each.centre - each.unsettled + unsettled)
         return np.where(each.unsettled > 0, counts, each.centre).clip(0)
 
     def chance_of(self, at_least: Floats, scale: Floats) -> Floats:
@@ -59,7 +61,7 @@ def forecast_of(replay: Replay, days: int) -> Forecast:
     """Of the sums of `days` days. Their errors come mostly from one trend, so deviations add, not variances."""
     unsettled = running_sums(replay.unsettled, days)
     deviation = running_sums(np.sqrt(replay.shared_variance + replay.own_variance) * np.abs(replay.final), days)
-    relative = np.sqrt((deviation / (unsettled + 1e-9)) ** 2 + 0.05**2).clip(None, 1.5)
+    relative = np.sqrt((deviation / (unsettled + _ANSCOMBE)) ** 2 + 0.05**2).clip(None, 1.5)
     return Forecast(running_sums(replay.final, days), unsettled, relative)
 
 

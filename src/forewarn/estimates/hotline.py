@@ -98,7 +98,7 @@ def _at_ceiling(total: Floats) -> Bools:
     week = np.sort(np.nan_to_num(np.column_stack([_earlier(total, 6), total])), axis=1)
     top = week[:, -5:]  # the weekend may stay below the ceiling
     level = top.mean(axis=1) + 1e-9
-    variation = top.var(axis=1, ddof=1) / level**2
+    variation = np.where(top[:, 0] > 0, top.var(axis=1, ddof=1) / level**2, np.nan)
     usual = _median(_earlier(variation, 112))
     steady = (variation < np.fmax(STEADY / level, STEADY * usual)) & (usual > 0.1 / level)
     highest = level >= 0.97 * np.fmax.reduce(_earlier(total, 14), axis=1)

@@ -11,6 +11,10 @@ from forewarn.panel import Floats
 LARGEST_FALL = 2.0
 LARGEST_RISE = 4.0
 
+# Cases come in chains, so a rate of a few cases a day wanders more than one of hundreds: by this variance over it.
+CLUSTERING = 0.05
+
+FLARE_UP_CASES = 5.0  # a day; above this the filter needs no help to follow a rise
 LARGEST_VARIANCE = 2.0
 AVERAGE_GAIN = 0.12
 
@@ -62,10 +66,12 @@ class _State:
         self.average = self.level.copy()
         self.slope, self.carried, self.covariance = np.zeros((3, *self.level.shape))
         self.variance = np.ones_like(self.level)
+        self.recent_cases, self.recent_exposure, self.recent_days = np.zeros((3, *self.level.shape))
         self.slope_variance = np.full_like(self.level, dynamics.slope**2 / (1 - dynamics.damping**2))
         self.signals, self.signal_slopes = series.signals[:, 0].copy(), np.zeros_like(series.signals[:, 0])
 
-    def advance(self) -> None:
+    def advance(self, exposure: Floats) -> Floats:
+        """Move on a day, and give the count expected on it."""
         damping = self.dynamics.damping
         self.slope *= damping
         self.level += self.slope
@@ -75,8 +81,10 @@ class _State:
         self.covariance *= damping
         self.slope_variance = damping**2 * self.slope_variance + self.dynamics.slope**2
         self.variance += 2 * self.covariance + self.slope_variance + self.dynamics.level**2
-        self.variance = np.minimum(self.variance, LARGEST_VARIANCE)
+        expected = np.exp(self.level) * exposure + 1e-9
+        self.variance = np.minimum(self.variance + CLUSTERING / (expected + 1), LARGEST_VARIANCE)
         self.covariance += self.slope_variance
+        return np.asarray(expected)
 
     def observe(self, count: Floats, due: Floats, scatter: Floats, surprise: Floats, share: Floats) -> None:
         # A gamma-Poisson step, which unlike a step in logs is at ease with zeros.
@@ -99,6 +107,16 @@ class _State:
         self.carried *= 1 - share**2
         self.average += AVERAGE_GAIN * share * (self.level - self.average)
 
+    def catch_up(self, count: Floats, exposure: Floats, share: Floats) -> None:
+        """After weeks of zeros the level is too low to climb out in time: lift it to half the last days' rate."""
+        self.recent_cases = 0.75 * self.recent_cases + np.maximum(count, 0)
+        self.recent_exposure = 0.75 * self.recent_exposure + exposure * share
+        self.recent_days = 0.75 * self.recent_days + share
+        floor = np.minimum(self.recent_cases / 2, FLARE_UP_CASES * self.recent_days) / (self.recent_exposure + 1e-9)
+        lift = np.maximum(np.log(floor + 1e-300) - self.level, 0) * (share > 0.25)
+        self.level += lift
+        self.variance += lift**2
+
 
 def follow(series: Series, dynamics: Dynamics, kept: int) -> Filtered:
     """Estimate the final counts of the last `kept` days of each window."""
@@ -107,8 +125,7 @@ def follow(series: Series, dynamics: Dynamics, kept: int) -> Filtered:
     final, variance, lean = np.empty(shape), np.empty(shape), np.empty(shape)
     clues = np.empty((2 + len(series.signals), *shape))
     for day, (known, share) in enumerate(zip(series.known, series.share, strict=True)):
-        state.advance()
-        expected = np.exp(state.level) * series.exposure[day] + 1e-9
+        expected = state.advance(series.exposure[day])
         unsteady = (dynamics.reporting * (1 - share)) ** 2 / np.sqrt(share + 1e-9)
         surprise = series.signals[:, day] - state.signals
         if (row := day - len(series.known) + kept) >= 0:
@@ -122,5 +139,6 @@ def follow(series: Series, dynamics: Dynamics, kept: int) -> Filtered:
             clues[0, row], clues[1, row] = state.carried, state.average - state.level + state.carried
             clues[2:, row] = surprise
         state.observe(known, expected * share, series.scatter + unsteady, surprise, share)
+        state.catch_up(known, series.exposure[day], share)
     clues *= lean
     return Filtered(final, variance, lean, clues)
