@@ -28,7 +28,7 @@ def province(seed=0, days=70, names=NAMES, outbreak=None):
     cases = rng.poisson(population * 8e-5 * wave)
     calls = rng.poisson(BACKGROUND * population + SIGNAL * cases)
     if outbreak is not None:
-        calls[-3:, outbreak] += [15, 50, 110]
+        calls[-3:, outbreak] += [15, 100, 180]
     regions = ["Norte", "Sur"] * len(names)
     districts = pl.DataFrame({"district": names, "population": population, "region": regions[: len(names)]})
     return long_table(calls, "calls", names), long_table(cases, "cases", names), districts

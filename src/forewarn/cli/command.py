@@ -66,7 +66,7 @@ def _guarded(work: Callable[[], None], terminal: Terminal) -> None:
             say(
                 "Forewarn stopped unexpectedly ({error}). Your files are unchanged. "
                 "To report it, run it again with FOREWARN_DEBUG=1 set and keep the output.",
-                error=f"{type(error).__name__}: {error}"[:300],
+                error=repr(error)[:300],
             )
         )
         raise typer.Exit(1) from None
