@@ -67,7 +67,6 @@ def epidemic(seed=0, days=150, districts=12, size=30.0, calls="useful", lead=0, 
 
 def published(outbreak, delays=DELAYS, seed=0, moved=None):
     """Give each case a report date. `delays` is by age, or district x age; `moved` maps report days to later ones."""
-    days, districts = outbreak.truth.shape
     split = np.random.default_rng(seed).multinomial(outbreak.truth.astype(int), delays / delays.sum(-1, keepdims=True))
     day, district, delay = np.nonzero(split)
     report_day = day + delay if moved is None else moved(day + delay)

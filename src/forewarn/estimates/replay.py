@@ -19,8 +19,9 @@ KEPT_DAYS = ESTIMATED_DAYS + 6  # the oldest week begins six days before its dat
 
 TERRITORY = Dynamics(level=0.025, slope=0.01, damping=0.93, reporting=0.4)
 DISTRICT = Dynamics(level=0.05, slope=0.008, damping=0.88, reporting=0.3)
-TERRITORY_PRIOR = Prior(mean=(0, 0, 0.25, 0.05, 0), deviation=(0.15, 0.1, 0.4, 0.2, 0.1), half_life=84)
-DISTRICT_PRIOR = Prior(mean=(0, 0, 0.1, 0.05, 0), deviation=(0.3, 0.2, 0.3, 0.2, 0.1), half_life=42)
+# A scare can multiply calls everywhere at once; a surge in one district alone is more often about cases.
+TERRITORY_PRIOR = Prior(mean=(0, 0, 0.25, 0.05, 0), deviation=(0.15, 0.1, 0.4, 0.2, 0.1), half_life=84, plausible=2)
+DISTRICT_PRIOR = Prior(mean=(0, 0, 0.1, 0.05, 0), deviation=(0.3, 0.2, 0.3, 0.2, 0.1), half_life=42, plausible=5)
 
 
 @dataclass(frozen=True)

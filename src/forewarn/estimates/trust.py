@@ -10,7 +10,6 @@ from forewarn.estimates.vintages import Mornings
 from forewarn.panel import Bools, Floats
 
 LAB_CLUES = 2
-PLAUSIBLE = 2.0  # standard deviations of the labs' estimate; a larger surprise in calls is probably not about cases
 DAYS_PER_VERDICT = 5.0  # weeks that overlap share most of their error
 LARGEST_CORRECTION = 1.5
 
@@ -22,6 +21,7 @@ class Prior:
     mean: tuple[float, ...]
     deviation: tuple[float, ...]
     half_life: float
+    plausible: float  # standard deviations of the labs' estimate, beyond which a surprise in calls is doubted
 
 
 @dataclass(frozen=True)
@@ -32,32 +32,32 @@ class Corrected:
 
 def corrected(filtered: Filtered, mornings: Mornings, prior: Prior, heard: Bools | None, days: int) -> Corrected:
     """The last `days` of each window. `heard` says where calls may be used; with None, only the labs' clues are."""
-    coefficients = _coefficients(filtered, list(_clues(filtered, heard, 7)), mornings, prior)
+    coefficients = _coefficients(filtered, list(_clues(filtered, prior, heard, 7)), mornings, prior)
     shift = np.zeros_like(filtered.final[-days:])
-    for clue, coefficient in zip(_clues(filtered, heard, days), coefficients.T, strict=True):
+    for clue, coefficient in zip(_clues(filtered, prior, heard, days), coefficients.T, strict=True):
         shift += clue * coefficient[:, None]
     final = filtered.final[-days:] * np.exp(shift.clip(-LARGEST_CORRECTION, LARGEST_CORRECTION))
     if heard is None:
         return Corrected(final, 0.0)
     today = np.s_[-7:, -1]
-    believed = heard[today] * _believed(filtered.clues[LAB_CLUES][today], filtered.variance[today])
+    believed = heard[today] * _believed(filtered.clues[LAB_CLUES][today], filtered.variance[today], prior)
     week = final[today].clip(0)
     reach = (week * filtered.lean[today] * believed).sum() / (week.sum() + 1e-9)
     return Corrected(final, min(float(reach * coefficients[-1, LAB_CLUES : LAB_CLUES + 2].sum()), 1.0))
 
 
-def _clues(filtered: Filtered, heard: Bools | None, days: int) -> Iterator[Floats]:
+def _clues(filtered: Filtered, prior: Prior, heard: Bools | None, days: int) -> Iterator[Floats]:
     yield from filtered.clues[:LAB_CLUES, -days:]
     if heard is not None:
         prompt, leading = filtered.clues[LAB_CLUES:, -days:] * heard[-days:]
-        plausible = prompt * _believed(prompt, filtered.variance[-days:])
+        plausible = prompt * _believed(prompt, filtered.variance[-days:], prior)
         yield plausible
-        yield leading * _believed(leading, filtered.variance[-days:])
+        yield leading * _believed(leading, filtered.variance[-days:], prior)
         yield prompt - plausible
 
 
-def _believed(surprise: Floats, variance: Floats) -> Floats:
-    return 1 / (1 + surprise**2 / (PLAUSIBLE**2 * variance + 1e-12))
+def _believed(surprise: Floats, variance: Floats, prior: Prior) -> Floats:
+    return 1 / (1 + surprise**2 / (prior.plausible**2 * variance + 1e-12))
 
 
 def _coefficients(filtered: Filtered, clues: list[Floats], mornings: Mornings, prior: Prior) -> Floats:
