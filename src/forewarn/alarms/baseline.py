@@ -47,6 +47,8 @@ def follow_baseline(calls: Floats, calendar: Floats) -> Baseline:
         reach = OUTLIER * np.sqrt(dispersion * variance)
         held_back = np.maximum(error - reach, 0)
         weight = np.where(held_back > 0, OUTLIER_WEIGHT, present[day])
+        # A district that only stayed behind while others rose has not changed: among few, theirs is an outbreak.
+        weight[(error < -reach) & (today > rate * forecast[day] - reach)] = 0
 
         surprise = np.minimum(np.abs(error), reach) ** 2 / variance
         dispersion = np.maximum(dispersion + 0.04 * weight * voting[day] * (surprise - dispersion), 1)
@@ -54,7 +56,8 @@ def follow_baseline(calls: Floats, calendar: Floats) -> Baseline:
         learnt_exposure += weight * (exposure[day] - pace * learnt_exposure)
         evidence[day] = learnt_calls + 0.5  # half a call keeps an all-zero history assessable
         rates[day] = rate = evidence[day] / np.maximum(learnt_exposure, 1e-12)
-        level += pace * (exposure[day].sum() / len(today) / calendar[day] - level)
+        if learning := weight.sum():
+            level += pace * (weight @ exposure[day] / learning / calendar[day] - level)
 
     rates[~has_rate] = np.nan
     exposure = np.where(exposure < COLLAPSE * forecast[:, None], forecast[:, None], exposure)
@@ -76,7 +79,7 @@ def _movement(calls: Floats, rate: Floats, dispersion: Floats, forecast: float) 
     other_calls, other_foreseen = calls.sum() - calls, foreseen.sum() - foreseen
     # The calendar gives way when the others plainly exceed it: a general rise must not alarm in every small district.
     variance = (other_foreseen + 1) * (1 + other_foreseen / CALENDAR_CALLS)
-    trust = CALENDAR_CALLS / np.maximum(np.maximum(other_calls - other_foreseen, 0) ** 2 / (4 * variance), 1)
+    trust = CALENDAR_CALLS / np.maximum(np.maximum(other_calls - other_foreseen, 0) ** 2 / (4 * variance), 1) ** 2
     return forecast * (other_calls + trust) / (other_foreseen + trust), float(movement)
 
 

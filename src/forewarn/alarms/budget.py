@@ -28,6 +28,6 @@ def thresholds(score: Floats, eligible: Bools, budget: float) -> Floats:
     passed = tally[:, ::-1].cumsum(axis=1, dtype=np.float64)[:, ::-1]
     assessed = (~np.isnan(score)).sum(axis=1, keepdims=True, dtype=np.float64)
     past = lagged(fading_sum(np.hstack([assessed, passed]), _HALF_LIFE), _LAG)
-    theory = _TESTS * ndtr(-candidates / (1 + _LONE_SPREAD / np.maximum(assessed, 1)))
+    theory = _TESTS * ndtr(-candidates / (1 + _LONE_SPREAD / np.sqrt(np.maximum(assessed, 1))))
     rate = (past[:, 1:] + _THEORY_DAYS * theory) / (past[:, :1] + _THEORY_DAYS)
     return np.asarray(candidates[np.minimum((rate > budget).sum(axis=1), _STEPS - 1)])

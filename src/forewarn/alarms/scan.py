@@ -61,7 +61,7 @@ class Cluster:
     radius_km: float  # to the farthest member; 0 for a single place
     days: int  # ending on the last day
     observed: float
-    expected: float  # from the members' earlier days and the movement of all places
+    expected: float  # from the members' earlier days and the movement of all other places
     p_value: float
 
 
@@ -90,7 +90,7 @@ def scan(counts: Floats, lat: Floats, lon: Floats, settings: ScanSettings = Scan
     if np.max(ratios) < _LEAST_RATIO:
         return []
     maxima = _chance_maxima(calls, expected, nearest, families, allowed, settings)
-    return _clusters(np.array(ratios), maxima, families, places[nearest], distances, settings)
+    return _clusters(np.array(ratios), maxima, families, places[nearest], distances, calls.sum(axis=0), settings)
 
 
 def _require_history(period: Floats, settings: ScanSettings) -> None:
@@ -171,7 +171,13 @@ def _draw_latest_days(totals: Ints, chance: Floats, batch: int, rng: np.random.G
 
 
 def _clusters(
-    ratios: Floats, maxima: Floats, families: list[Cylinders], nearest: Ints, distances: Floats, settings: ScanSettings
+    ratios: Floats,
+    maxima: Floats,
+    families: list[Cylinders],
+    nearest: Ints,
+    distances: Floats,
+    daily: Floats,
+    settings: ScanSettings,
 ) -> list[Cluster]:
     """`ratios` is size x centre x duration. Lesser clusters are judged against the same maxima, which is cautious."""
     beaten_by = len(maxima) - np.searchsorted(np.sort(maxima), ratios - 1e-9)
@@ -190,9 +196,17 @@ def _clusters(
                 radius_km=float(distances[centre, family.size - 1]),
                 days=duration + 1,
                 observed=float(observed),
-                expected=float(max(total - observed, 0.5) * due / (total - due)),
+                expected=_expected_from_outside(observed, due, total, daily[: duration + 1].sum(), daily.sum()),
                 p_value=float(p_values[kind, centre, duration]),
             )
         )
         remaining[np.isin(nearest, members).cumsum(axis=1)[:, sizes - 1].T > 0] = 0
     return clusters
+
+
+def _expected_from_outside(observed: float, due: float, total: float, all_latest: float, all_total: float) -> float:
+    """The test's own expectation, `due`, includes the cluster's calls. A reader wants what there would be without."""
+    earlier, earlier_due, all_earlier = total - observed, total - due, all_total - all_latest
+    latest_outside = (all_latest - observed + 0.5) / (all_latest - due + 0.5)
+    earlier_outside = (all_earlier - earlier + 0.5) / (all_earlier - earlier_due + 0.5)
+    return float(min(max(earlier, 0.5) * due / earlier_due * latest_outside / earlier_outside, due))

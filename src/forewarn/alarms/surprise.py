@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from forewarn.alarms.baseline import OUTLIER_WEIGHT, Baseline
+from forewarn.alarms.baseline import OUTLIER, OUTLIER_WEIGHT, Baseline
 from forewarn.alarms.running import fading_sum, lagged
 from forewarn.panel import Bools, Floats
 
@@ -77,7 +77,8 @@ def _among_districts(residual: Floats, variance: Floats, expected: Floats, known
     When districts part ways everywhere, as when schools open, each one's departure means less.
     """
     score = residual / np.sqrt(variance)
-    voting = known & (expected >= 3)  # the median of mostly empty districts is negative on any day
+    # Outbreaks have no vote; nor have mostly empty districts, whose median is negative on any day.
+    voting = known & (score < OUTLIER) & (expected >= 3)
     voters = voting.sum(axis=1, keepdims=True)
     ranked = np.sort(np.where(voting, score, np.inf), axis=1)
     middle = np.take_along_axis(ranked, np.hstack([np.maximum(voters - 1, 0), voters]) // 2, axis=1)

@@ -108,13 +108,12 @@ def _share_out(population: Floats, district: Ints, focus: int, focus_people: int
     running = np.round(np.cumsum(rest[district] * weight / np.bincount(district, weight)[district]))
     people = np.diff(running, prepend=0.0)
     people[focus] = focus_people
-    return people
+    return people.astype(np.float64)
 
 
 def _degrees(km: Floats) -> Floats:
     per_degree = _KM_PER_DEGREE * np.array([np.cos(np.radians(_SOUTH)), 1])
-    degrees: Floats = km / per_degree + [_WEST, _SOUTH]
-    return degrees.round(5)
+    return np.asarray(np.round(km / per_degree + [_WEST, _SOUTH], 5))
 
 
 def _stems(count: int, rng: np.random.Generator) -> list[str]:
