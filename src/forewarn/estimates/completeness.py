@@ -8,7 +8,7 @@ import numpy as np
 from forewarn.estimates.ladder import AGES, LONGEST_DELAY, Ladder
 from forewarn.panel import Floats, Ints, Panel, Reports
 
-LEARNING_DAYS = 84  # before the first morning; older publications would carry little weight
+LEARNING_DAYS = 42  # before the first morning; older publications would carry little weight
 LONGEST_GAP = 28
 SUNDAY = 6
 

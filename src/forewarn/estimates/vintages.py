@@ -83,7 +83,7 @@ def vintages_of(panel: Panel) -> Vintages:
 def _mornings(panel: Panel, first_day: int, silence: int) -> Mornings:
     # Many districts teach as much in fewer mornings.
     districts = len(panel.districts)
-    step, span = (1, 252) if districts <= 40 else (3, 98) if districts <= 2000 else (7, 84)
+    step, span = (1, 252) if districts <= 40 else (4, 84) if districts <= 2000 else (7, 84)
     earliest = first_day + FIRST_DAYS - 1 + silence
     wait = max(silence, 1)
     if panel.reports is not None:
