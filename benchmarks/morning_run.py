@@ -60,7 +60,9 @@ def simulate(folder, districts, rows):
     grid.with_columns(cases=rng.poisson(rate).ravel()).write_csv(folder / "cases.csv")
     where = {"lat": rng.uniform(-30, 0, districts), "lon": rng.uniform(-65, -35, districts)}
     regions = [f"Estado {number % 27}" for number in range(districts)]
-    pl.DataFrame({"district": names, "population": people, "region": regions, **where}).write_csv(folder / "districts.csv")
+    pl.DataFrame({"district": names, "population": people, "region": regions, **where}).write_csv(
+        folder / "districts.csv"
+    )
 
 
 def seconds_to_open(report):
@@ -74,10 +76,10 @@ def seconds_to_open(report):
         page = playwright.chromium.launch(executable_path=which("chromium")).new_page(offline=True)
         start = time.perf_counter()
         page.goto(report.as_uri(), wait_until="commit")
-        page.wait_for_selector("h1")
-        first = time.perf_counter() - start
         page.wait_for_selector("body[data-drawn]", state="attached")
-        return f"first screen in {first:.1f} s, every chart in {time.perf_counter() - start:.1f} s"
+        drawn = time.perf_counter() - start
+        first = page.evaluate("performance.getEntriesByName('first-contentful-paint')[0].startTime") / 1000
+        return f"first screen in {first:.1f} s, every chart in {drawn:.1f} s"
 
 
 def start_up():
@@ -93,7 +95,9 @@ def england(out):
         return
     flags = [*run_flags(ENGLAND, out), "--as-of", "2020-06-17", "--shapes", ENGLAND / "districts.geojson"]
     imports = fastest(lambda: process("-c", "import polars, numpy, scipy.special"))
-    print(f"England, whole process: {fastest(lambda: process(*flags)):.2f} s (importing the libraries: {imports:.2f} s)")
+    print(
+        f"England, whole process: {fastest(lambda: process(*flags)):.2f} s (importing the libraries: {imports:.2f} s)"
+    )
     for cases, delay in (("cases", 7), ("cases_by_report", None)):
         paths = [ENGLAND / f"{name}.csv" for name in ("calls", cases, "districts")]
         frames = [pl.read_csv(path, try_parse_dates=True) for path in paths]

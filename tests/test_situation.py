@@ -186,7 +186,12 @@ def test_bad_arguments(options, expected):
 def test_correcting_delays_from_a_table():
     estimates = forewarn.correct_delays(REPORTED, as_of=day(60))
     week = estimates.filter(date=day(60), days=7).sort("district")
-    truth = CASES.filter(pl.col("date").is_between(day(54), day(60))).group_by("district").agg(pl.sum("cases")).sort("district")
+    truth = (
+        CASES.filter(pl.col("date").is_between(day(54), day(60)))
+        .group_by("district")
+        .agg(pl.sum("cases"))
+        .sort("district")
+    )
     assert week["q500"].to_list() == pytest.approx(truth["cases"].to_list(), rel=0.06)
     with pytest.raises(forewarn.InputError, match="report_date"):
         forewarn.correct_delays(CASES)

@@ -31,16 +31,23 @@ def catalogue(language: Language) -> gettext.NullTranslations:
 
 def show(value: object, language: Language, spec: str = "") -> str:
     """A value as a reader of that language writes it. `spec` is a `format` specification."""
+    if isinstance(value, str):
+        return value
     if isinstance(value, Message):
         return value.render(language)
     if isinstance(value, list | tuple):
         return ", ".join(show(item, language, spec) for item in value)
     if isinstance(value, date):
         return value.isoformat()
-    if isinstance(value, Real):
+    if isinstance(value, (float, int, Real)):
         written = format(value, spec or ("," if isinstance(value, Integral) else ",g"))
         return written.translate(_SPANISH_MARKS) if language == "es" else written
     return str(value)
+
+
+@cache
+def _parts(template: str) -> list[tuple[str, str | None, str | None, str | None]]:
+    return list(Formatter().parse(template))
 
 
 @dataclass(frozen=True)
@@ -59,7 +66,7 @@ class Message:
             template = words.ngettext(self.template, self.plural, int(self.values["n"]))
         return "".join(
             literal + ("" if name is None else show(self.values[name], language, spec or ""))
-            for literal, name, spec, _ in Formatter().parse(template)
+            for literal, name, spec, _ in _parts(template)
         )
 
     def __str__(self) -> str:

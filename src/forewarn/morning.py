@@ -3,6 +3,8 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
+import numpy as np
+
 from forewarn.alarms.excess import Excess, ExcessSettings, assess_excess
 from forewarn.alarms.levels import Evidence, Ranking, Rule, rank_districts
 from forewarn.alarms.notices import TerritoryNotice, territory_notices
@@ -14,7 +16,7 @@ from forewarn.estimates.hotline import hotline_state
 from forewarn.estimates.quantiles import Nowcast
 from forewarn.estimates.regression import nowcast_regression
 from forewarn.estimates.regression_fit import Fit, FitSettings, fit_panel, unusable_reason
-from forewarn.messages import InputError, Message, Note, say
+from forewarn.messages import InputError, Message, Note, say, say_count
 from forewarn.panel import Panel
 from forewarn.tables.inputs import Inputs
 
@@ -79,7 +81,7 @@ def assess(inputs: Inputs, settings: MorningSettings) -> Morning:
         search,
         rank_districts(evidence, settings.alarm_rule),
         territory_notices(panel, excess.territory, hotline),
-        inputs.notes + fit_notes,
+        inputs.notes + fit_notes + _unestimated(panel, nowcast),
     )
 
 
@@ -105,6 +107,19 @@ def _published_fit(panel: Panel, settings: MorningSettings) -> tuple[Fit | None,
     if fit.last_day and fit.last_day > panel.as_of:
         notes.append(Note(say("The saved fit uses days up to {day}, after this morning.", day=fit.last_day), True))
     return fit if settings.fit.covariance else fit.without_covariance(), notes
+
+
+def _unestimated(panel: Panel, nowcast: Nowcast) -> list[Note]:
+    names = [panel.districts[at] for at in np.flatnonzero(np.isnan(nowcast.districts.weekly.mean[-1]))]
+    if not names or not isinstance(nowcast, fused.FusedNowcast):
+        return []
+    message = say_count(
+        "{n} district has no recent count of cases, so it has no estimate and is not in the totals: {names}.",
+        "{n} districts have no recent counts of cases, so they have no estimates and are not in the totals: {names}.",
+        len(names),
+        names=names[:10],
+    )
+    return [Note(message, warning=True)]
 
 
 def _check(nowcast: Nowcast, method: Method) -> Message:

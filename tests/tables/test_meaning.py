@@ -146,7 +146,7 @@ def test_callers_are_numbered_and_unanswered_calls_kept_apart(tidy):
         (b"PK\x03\x04 cut short", "damaged"),
         (b"\xd0\xcf\x11\xe0 cut short", "damaged"),
         (b"PAR1 cut short", "damaged"),
-        (gzip.compress(HEADER.encode() * 50)[:30], "damaged"),
+        (gzip.compress(HEADER.encode() * 50, mtime=0)[:30], "damaged"),
         ('{"date": "2020-05-12"}\n{"date": ', "damaged"),
     ],
 )

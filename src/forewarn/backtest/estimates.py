@@ -49,8 +49,7 @@ def backtest_estimates(
     for done, day in enumerate(days, 1):
         known = panel.known_on(panel.date_of(day))
         delays[known.as_of] = known.lab_delay
-        estimates: dict[str, Floats] = {method: _week(known, method, fit or FitSettings()) for method in methods}
-        estimates[BASELINE] = repeat_last_week(known)
+        estimates = week_estimates(known, methods, fit)
         frames += [_scored(method, known, quantiles, weeks[day]) for method, quantiles in estimates.items()]
         if progress:
             progress(done, len(days))
@@ -85,6 +84,12 @@ def _mornings(panel: Panel, since: date | None, step: int) -> list[int]:
             )
         )
     return list(range(first, last + 1, step))
+
+
+def week_estimates(known: Panel, methods: Sequence[Method], fit: FitSettings | None = None) -> dict[str, Floats]:
+    """For each method and the baseline, district x quantile of the last 7 days' cases."""
+    estimates: dict[str, Floats] = {method: _week(known, method, fit or FitSettings()) for method in methods}
+    return estimates | {BASELINE: repeat_last_week(known)}
 
 
 def _week(known: Panel, method: Method, settings: FitSettings) -> Floats:

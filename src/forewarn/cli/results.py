@@ -79,7 +79,7 @@ def _record(morning: Morning, situation: Situation, settings: Settings, language
         | {name: metadata.version(name) for name in _LIBRARIES},
         "fit": [asdict(own) | {"usable": own.usable} for own in morning.fit.coefficients] if morning.fit else None,
         "alarm_threshold": morning.excess.threshold,
-        "calls_gain": getattr(morning.nowcast, "calls_gain", None),
+        **{name: getattr(morning.nowcast, name, None) for name in ("calls_gain", "calls_weight")},
         **{name: getattr(situation, name) for name in ("check", "notices", "warnings", "assumptions")},
     }
 

@@ -1,6 +1,7 @@
 """Turning a template and its charts into one HTML file that needs no network."""
 
 import json
+import math
 from collections.abc import Mapping
 from datetime import date
 from functools import cache
@@ -28,7 +29,7 @@ def _environment(language: Language) -> Environment:
         return value.render(language) if isinstance(value, Message) else value
 
     def number(value: float | None, spec: str = ",.0f") -> str:
-        return "–" if value is None or np.isnan(value) else show(value, language, spec)
+        return "–" if value is None or math.isnan(value) else show(value, language, spec)
 
     environment = Environment(
         loader=PackageLoader("forewarn.reports"),

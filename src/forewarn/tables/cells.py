@@ -118,7 +118,9 @@ def as_dates(rows: pl.DataFrame, column: str, layout: Layout, ledger: Ledger) ->
     return convert(rows[column], read, pl.Date)
 
 
-def as_numbers(rows: pl.DataFrame, column: str, layout: Layout, ledger: Ledger, kind: numbers.NumberKind = "count") -> pl.Series:
+def as_numbers(
+    rows: pl.DataFrame, column: str, layout: Layout, ledger: Ledger, kind: numbers.NumberKind = "count"
+) -> pl.Series:
     if rows[column].dtype.is_integer():
         return rows[column].cast(pl.Float64)
     place = place_of(rows, column, ledger)

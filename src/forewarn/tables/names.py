@@ -15,6 +15,7 @@ _BETWEEN_WORDS = re.compile(r"[\s_!-/:-@\[-`{-~¡¿´‘’“”–—·°]+")
 _TOTAL = re.compile(r"^(sub ?|grand |gran )?(total|totales|totals|suma|sum)\b|\b(total|subtotal)$|^(all|todos|todas)$")
 
 
+@lru_cache(maxsize=65536)
 def clean(text: str | None) -> str:
     """Text without invisible characters or stray spaces, and with its accents composed."""
     composed = unicodedata.normalize("NFC", _INVISIBLE.sub("", text or ""))
@@ -33,6 +34,7 @@ def heading_words(heading: str) -> str:
     return words(_CAMEL_HUMP.sub(" ", heading))
 
 
+@lru_cache(maxsize=65536)
 def key(name: str) -> str:
     """Equal for names that differ only in case, accents, spacing or punctuation."""
     # Spaces between digits stay: zone 1.11 is not zone 11.1.

@@ -1,0 +1,57 @@
+"""The examples in the docs work."""
+
+import re
+import shlex
+from pathlib import Path
+
+import pytest
+
+from forewarn.cli.flags import ReadingFlags
+from forewarn.cli.settings import load_settings
+from forewarn.cli.terminal import Terminal
+from forewarn.tables.saved_fit import read_fit
+
+ROOT = Path(__file__).resolve().parents[1]
+PAGES = {path: path.read_text("utf-8") for path in [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]}
+
+
+def blocks(language):
+    return [block for text in PAGES.values() for block in re.findall(rf"```{language}\n(.*?)```", text, re.DOTALL)]
+
+
+@pytest.mark.parametrize("code", blocks("python"), ids=lambda code: len(code))
+def test_python(code, demo, monkeypatch, capsys):
+    monkeypatch.chdir(demo)
+    exec(code, {})
+    assert capsys.readouterr().out
+
+
+@pytest.mark.parametrize("text", blocks("toml"), ids=lambda text: len(text))
+def test_settings(text, tmp_path):
+    (tmp_path / "forewarn.toml").write_text(text, "utf-8")
+    assert (
+        load_settings(Terminal("en"), ReadingFlags(config=tmp_path / "forewarn.toml")).aliases["Quilmez"] == "Quilmes"
+    )
+
+
+def test_the_typed_fit(tmp_path):
+    (tmp_path / "fit.json").write_text(next(block for block in blocks("json") if "coefficients" in block))
+    assert read_fit(tmp_path / "fit.json").overall.signal == 0.69
+
+
+def test_commands_have_the_flags_shown(cli):
+    for line in (line for text in PAGES.values() for line in re.findall(r"^    forewarn (.*)", text, re.MULTILINE)):
+        command, *words = shlex.split(line)
+        known = re.findall(r"--[\w-]+", cli(command, "--help").out)
+        assert known and {word for word in words if word.startswith("--")} <= set(known), line
+
+
+def test_links_lead_somewhere():
+    for page, text in PAGES.items():
+        for path, _, anchor in (link.partition("#") for link in re.findall(r"\]\((?!http)(.*?)\)", text)):
+            target = (page.parent / path).resolve() if path else page
+            assert target.exists(), (page.name, path)
+            headings = re.findall(r"^#+ (.*)", PAGES.get(target, ""), re.MULTILINE)
+            assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], (
+                anchor
+            )
