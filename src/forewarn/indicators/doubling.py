@@ -141,9 +141,17 @@ def doubling_time(
 
 
 def _fitted_windows(series: Floats, settings: DoublingSettings, days: int) -> Floats:
-    if settings.smoothed:
-        series = windows(series, _SMOOTHED_DAYS, days + settings.fitted_days - 1).mean(axis=0)
-    return np.ascontiguousarray(windows(series, settings.fitted_days, days))
+    return np.ascontiguousarray(windows(_smoothed(series, settings), settings.fitted_days, days))
+
+
+def _smoothed(series: Floats, settings: DoublingSettings) -> Floats:
+    """A mean of daily counts skips a missing day. One of totals cannot, for it would then be of another date."""
+    if not settings.smoothed:
+        return series
+    recent = windows(series, _SMOOTHED_DAYS, len(series))
+    if settings.series == "cumulative":
+        return np.asarray(recent.mean(axis=0))
+    return ratio(np.nansum(recent, axis=0), ~np.isnan(series) * (~np.isnan(recent)).sum(axis=0), np.nan)
 
 
 def _fit(values: Floats, settings: DoublingSettings) -> growth.Growth:
@@ -167,9 +175,7 @@ def _status(series: Floats, daily: Floats, started: Bools, freedom: Floats, sett
     days, weekly = len(freedom), settings.model == "weekly"
     new = windows(np.fmax(daily, 0), settings.days, days)
     known, zeros = np.zeros((2, *freedom.shape))
-    if settings.smoothed:
-        series = windows(series, _SMOOTHED_DAYS, days + settings.fitted_days - 1).mean(axis=0)
-    fitted = windows(series, settings.fitted_days, days)
+    fitted = windows(_smoothed(series, settings), settings.fitted_days, days)
     for values in fitted:
         known += ~np.isnan(values)
         zeros += values <= 0

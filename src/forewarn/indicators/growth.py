@@ -87,13 +87,13 @@ def weekly(values: Floats) -> tuple[Growth, Floats]:
 
 
 def of_total(totals: Floats) -> Growth:
-    """From a window's first running total to its last. Only the cases between the two are subject to chance."""
+    """From a window's first running total to its last. The two share the earlier cases, and so most of their error."""
     daily, dispersion = weekly(np.diff(totals, axis=0).clip(0))
     known = ~np.isnan(totals)
     first, last = known.argmax(axis=0)[None], len(totals) - 1 - known[::-1].argmax(axis=0)[None]
     start, end = (np.fmax(np.take_along_axis(totals, at, axis=0)[0], 0.5) for at in (first, last))
     span, position = (last - first)[0].clip(1), np.arange(len(totals))[:, None, None]
-    margin = _counts_quantile(dispersion, daily.freedom) * np.sqrt((end - start).clip(0)) / end
+    margin = _counts_quantile(dispersion, daily.freedom) * np.sqrt((1 / start - 1 / end).clip(0))
     sensitivity = ((position == last) / end - (position == first) / start) / span
     return Growth(np.log(end / start) / span, margin / span, daily.freedom, sensitivity)
 

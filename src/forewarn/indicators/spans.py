@@ -104,11 +104,11 @@ def information(observed: Observed, parameters: Floats, curve: Floats, slopes: F
     weighted = slopes * observed.weights(curve)[:, None]
     # A change of no size has no date. A month's doubt about each keeps the matrix invertible.
     dates = np.diag(np.where(np.arange(free) > span_count(parameters), 30.0**-2, 1e-6))
-    return np.asarray(weighted @ slopes.swapaxes(1, 2) + _prior(parameters)[:free, :free] + dates)
+    return np.asarray(weighted @ slopes.swapaxes(1, 2) + _prior(observed, parameters)[:, :free, :free] + dates)
 
 
 def misfit(observed: Observed, parameters: Floats) -> Floats:
-    penalty = (parameters @ _prior(parameters) * parameters).sum(axis=-1)
+    penalty = (_prior_pull(observed, parameters) * parameters).sum(axis=-1)
     return np.asarray(observed.deviance(curve_of(observed, parameters)) + penalty)
 
 
@@ -141,7 +141,7 @@ def fit(observed: Observed, parameters: Floats, shortest: int | None = None) -> 
 def _scoring_step(observed: Observed, parameters: Floats, curve: Floats, slopes: Floats) -> Floats:
     free = slopes.shape[1]
     pull = observed.weights(curve) * observed.residuals(curve)
-    score = (slopes @ pull[..., None])[..., 0] - (parameters @ _prior(parameters))[:, :free]
+    score = (slopes @ pull[..., None])[..., 0] - _prior_pull(observed, parameters)[:, :free]
     step = np.zeros(parameters.shape)
     step[:, :free] = np.linalg.solve(information(observed, parameters, curve, slopes), score[..., None])[..., 0]
     # Far from the data the linear picture overshoots by orders of magnitude.
@@ -149,10 +149,16 @@ def _scoring_step(observed: Observed, parameters: Floats, curve: Floats, slopes:
     return np.asarray(step / np.maximum(reach / 4, 1))
 
 
-def _prior(parameters: Floats) -> Floats:
+def _prior(observed: Observed, parameters: Floats) -> Floats:
+    """Its precision, by place. Spans that end before a place's start have no hold on the later ones."""
     levels = np.eye(span_count(parameters), parameters.shape[-1], 1)
     steps = np.diff(levels, axis=0)
-    return np.asarray(levels.T @ levels / _LEVEL_SD**2 + steps.T @ steps / _STEP_SD**2)
+    linked = changes_of(parameters) > observed.start[:, None]
+    return np.asarray(levels.T @ levels / _LEVEL_SD**2 + steps.T * linked[..., None, :] @ steps / _STEP_SD**2)
+
+
+def _prior_pull(observed: Observed, parameters: Floats) -> Floats:
+    return np.asarray((_prior(observed, parameters) @ parameters[..., None])[..., 0])
 
 
 def _keep_apart(changes: Floats, start: Ints, days: int, shortest: int) -> None:

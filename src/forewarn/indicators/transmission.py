@@ -122,7 +122,10 @@ def _fits(observed: Observed, settings: TransmissionSettings) -> Iterator[tuple[
         return
     # Counted back from the last day, so that the latest span is whole and all places share their dates.
     changes = np.arange(days - settings.span, observed.start.min(), -settings.span)[::-1]
-    guess = np.column_stack([seeds, np.zeros((places, len(changes) + 1)), np.tile(changes, (places, 1))])
+    # A stub of a first span joins the next.
+    start = observed.start[:, None]
+    own = np.where(changes < start + _LEAST_SPAN, np.minimum(changes, start), changes)
+    guess = np.column_stack([seeds, np.zeros((places, len(changes) + 1)), own])
     yield np.arange(places), spans.fit(observed, guess)
 
 
@@ -137,9 +140,10 @@ def _described(observed: Observed, parameters: Floats, moving: bool) -> tuple[Fl
     dispersion = ratio(observed.deviance(curve), freedom).clip(1)
     quantile = (stdtrit(freedom, 0.975) * np.sqrt(dispersion))[:, None]
 
-    span = (spans.changes_of(parameters)[..., None] <= np.arange(days) + 0.5).sum(axis=1)
+    span: Ints = (spans.changes_of(parameters)[..., None] <= np.arange(days) + 0.5).sum(axis=1)
     susceptible = spans.curves(observed, parameters[:, 0], spans.daily_levels(parameters, days))[1]
-    variances = np.diagonal(covariance, axis1=1, axis2=2)
+    variances = np.diagonal(covariance, axis1=1, axis2=2).copy()
+    variances[:, 1 : count + 1] += _chance_variance(curve, weights, span, count) / dispersion[:, None]
     level = np.take_along_axis(spans.levels_of(parameters), span, axis=1)
     margin = quantile * np.sqrt(np.take_along_axis(variances, span + 1, axis=1))
     low, high = level - margin, level + margin
@@ -149,6 +153,15 @@ def _described(observed: Observed, parameters: Floats, moving: bool) -> tuple[Fl
     logs = np.array([level, low, high, 0 * band, -band, band]).clip(-30, 30)
     first_span = np.take_along_axis(span, observed.start[:, None], axis=1)
     return np.exp(logs) * np.array([susceptible] * 3 + [curve] * 3), span - first_span
+
+
+def _chance_variance(curve: Floats, weights: Floats, span: Ints, count: int) -> Floats:
+    """Place x span. Chance in who infects whom bends the curve itself, so no scatter around it shows that.
+
+    Each case causes a geometric number of others, which gives a day's logarithm a variance of about 2 over its cases.
+    """
+    inside = (span[:, None] == np.arange(count)[:, None]) * weights[:, None]
+    return ratio((inside**2 * 2 / curve[:, None]).sum(axis=2), inside.sum(axis=2) ** 2)
 
 
 def _across_changes(parameters: Floats, margins: Floats, low: Floats, high: Floats) -> tuple[Floats, Floats]:
