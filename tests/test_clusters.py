@@ -74,3 +74,9 @@ def test_columns_that_are_empty_do_not_stop_the_morning():
 def test_matching_what_was_typed(written, district, expected):
     names, districts = ["Villa Azul", "Centro", "Centro", "Sector 1", "Sector 2"], np.array([0, 0, 1, 0, 0])
     assert match_places([written], np.array([district]), names, districts)[0].tolist() == [expected]
+
+
+@pytest.mark.parametrize("placeholder", ["Sin especificar", "NS/NC", "Otro"])
+def test_a_placeholder_is_no_place(placeholder):
+    calls = CALLS.drop("lat", "lon").with_columns(pl.col("neighbourhood").replace(PLACES.names[FOCUS], placeholder))
+    assert run(calls).clusters.is_empty()

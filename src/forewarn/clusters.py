@@ -8,6 +8,7 @@ import polars as pl
 
 from forewarn.alarms.levels import calls_against_expected
 from forewarn.alarms.scan import Cluster, ScanSettings, scan
+from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Message, join, say, say_count
 from forewarn.panel import Floats, Panel
 from forewarn.tables.inputs import Inputs
@@ -86,7 +87,7 @@ def search_districts(inputs: Inputs, settings: ScanSettings) -> Search:
             )
         )
     places = Places(list(panel.districts), centres[:, 0], centres[:, 1], np.arange(len(centres)))
-    clusters = _scan(panel.calls, places, panel, settings)
+    clusters = _scan(screen(panel)[0].calls, places, panel, settings)
     scanned = say("The centres of {n} districts were scanned.", n=int((~np.isnan(centres).any(axis=1)).sum()))
     return Search(clusters, join(scanned, *[say("No cluster of calls stands out.")] * (not clusters)))
 

@@ -16,13 +16,15 @@ from forewarn.estimates.hotline import hotline_state
 from forewarn.estimates.quantiles import Nowcast
 from forewarn.estimates.regression import nowcast_regression
 from forewarn.estimates.regression_fit import Fit, FitSettings, fit_panel, unusable_reason
+from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Message, Note, say, say_count
 from forewarn.panel import Panel
 from forewarn.tables.inputs import Inputs
 
 Method = Literal["fused", "labs-only", "regression"]
 METHODS: tuple[Method, ...] = ("fused", "labs-only", "regression")
-_NOTICEABLE_GAIN = 0.02
+NOTICEABLE_GAIN = 0.02
+FEWEST_CASES_TO_JUDGE = 30
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,10 +61,11 @@ class Morning:
 
 
 def assess(inputs: Inputs, settings: MorningSettings) -> Morning:
-    panel = inputs.panel
-    fit, fit_notes = _published_fit(panel, settings)
-    nowcast = estimate(panel, settings.method, fit)
-    published = published_indicators(panel, fit)
+    panel, feed_notes = screen(inputs.panel)
+    # The published model is left as published: it takes every count as it stands.
+    fit, fit_notes = _published_fit(inputs.panel, settings)
+    published = published_indicators(inputs.panel, fit)
+    nowcast = estimate(inputs.panel if settings.method == "regression" else panel, settings.method, fit)
     excess = assess_excess(panel, settings.excess)
     hotline = hotline_state(panel)
     search = search_neighbourhoods(inputs, settings.scan)
@@ -74,14 +77,14 @@ def assess(inputs: Inputs, settings: MorningSettings) -> Morning:
         inputs,
         settings,
         nowcast,
-        _check(nowcast, settings.method),
+        _check(nowcast, settings.method, panel, fit),
         fit,
         published,
         excess,
         search,
         rank_districts(evidence, settings.alarm_rule),
         territory_notices(panel, excess.territory, hotline),
-        inputs.notes + fit_notes + _unestimated(panel, nowcast),
+        inputs.notes + feed_notes + fit_notes + _unestimated(panel, nowcast),
     )
 
 
@@ -122,17 +125,19 @@ def _unestimated(panel: Panel, nowcast: Nowcast) -> list[Note]:
     return [Note(message, warning=True)]
 
 
-def _check(nowcast: Nowcast, method: Method) -> Message:
+def _check(nowcast: Nowcast, method: Method, panel: Panel, fit: Fit | None) -> Message:
     if not isinstance(nowcast, fused.FusedNowcast):
+        if fit and not fit.overall.usable:
+            return unusable_reason(fit.overall)
         return say("They come from calls alone, by the published model, whose ranges are often too narrow.")
     if method == "labs-only":
         return say("They come from laboratory results alone, as was asked.")
     gain, days = nowcast.calls_gain, nowcast.checked_days
-    if gain is None:
+    if gain is None or np.nansum(panel.cases[-56:]) < FEWEST_CASES_TO_JUDGE:
         return say("It cannot yet be checked whether calls improve them.")
-    if gain >= _NOTICEABLE_GAIN:
+    if gain >= NOTICEABLE_GAIN:
         return say("Replaying the past {days} days, calls cut the error by {gain:.0%}.", days=days, gain=gain)
-    if gain <= -_NOTICEABLE_GAIN:
+    if gain <= -NOTICEABLE_GAIN:
         return say(
             "Replaying the past {days} days, calls misled: they added {loss:.0%} to the error.", days=days, loss=-gain
         )

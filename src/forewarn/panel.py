@@ -35,16 +35,19 @@ class Reports:
     def settled_after(self, days: int, share: float = 0.95, span: int = 56) -> int:
         """The usual number of days until `share` of a day's cases are known, judged on recent publications.
 
-        Each publication has one vote, so that a backlog or an opening dump does not decide.
+        Each publication has one vote, so that a backlog or an opening dump does not decide. Days since the last
+        publication are added.
         """
+        silence = days - 1 - int(self.report_day.max(initial=-1))
+        days -= silence
         recent = (self.report_day >= days - span) & (self.change > 0)
         if not recent.any():
-            return 0
+            return silence
         delay = np.minimum((self.report_day - self.day)[recent], span)
         cell = (days - 1 - self.report_day[recent]) * (span + 1) + delay
         added = np.bincount(cell, self.change[recent], span * (span + 1)).reshape(span, span + 1)
         known = added[added.any(axis=1)].cumsum(axis=1)
-        return int(np.median((known < share * known[:, -1:]).sum(axis=1)))
+        return silence + int(np.median((known < share * known[:, -1:]).sum(axis=1)))
 
 
 @dataclass(frozen=True)

@@ -4,7 +4,7 @@ import polars as pl
 
 from forewarn.alarms.detect import DetectSettings, detect
 from forewarn.messages import InputError, Note, say
-from forewarn.tables.matching import is_unspecified
+from forewarn.tables.numbers import is_unspecified
 from forewarn.tables.series import Series
 
 

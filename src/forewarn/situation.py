@@ -15,6 +15,7 @@ from forewarn.alarms.scan import ScanSettings
 from forewarn.clusters import clusters_frame
 from forewarn.estimates.delays import nowcast_delays
 from forewarn.estimates.regression_fit import FitSettings
+from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Language, say
 from forewarn.morning import METHODS, Method, Morning, MorningSettings, assess
 from forewarn.panel import Panel
@@ -62,6 +63,8 @@ def run(
     Each table is a path, a polars frame or a pandas frame. `as_of` defaults to the last day with calls. `method`
     defaults to "fused", or to "regression" with a `saved_fit`, which needs no cases. Bad input raises `InputError`.
     """
+    if calls is None or districts is None:
+        raise InputError(say("The morning run needs the calls and the districts."))
     _check_choice("lang", lang, get_args(Language))
     settings = morning_settings(method, saved_fit, cases is not None, fit, excess, scan, alarm_rule)
     inputs = read_inputs(
@@ -95,7 +98,7 @@ def corrected(panel: Panel) -> pl.DataFrame:
                 "Add a report_date column, or name it with --column report_date=NAME."
             )
         )
-    return nowcast_delays(panel).districts.to_frame(panel.districts, panel.as_of)
+    return nowcast_delays(screen(panel)[0]).districts.to_frame(panel.districts, panel.as_of)
 
 
 def morning_settings(

@@ -149,5 +149,5 @@ def test_a_signal_that_is_not_clearly_positive_is_not_divided_by():
 
 @pytest.mark.parametrize("cases", [np.zeros((40, 2)), np.full((40, 2), np.nan), np.full((40, 2), 5)])
 def test_cases_that_say_nothing_give_a_message(cases):
-    with pytest.raises(InputError, match="needs 4 district-windows"):
+    with pytest.raises(InputError, match=r"needs 4 district-windows|hardly vary"):
         fit_panel(panel_of(np.full((40, 2), 30), 1e5, cases), FitSettings())

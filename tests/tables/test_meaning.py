@@ -32,8 +32,8 @@ def test_an_unknown_count_column_is_not_read_as_one_call_a_row(tidy):
 
 
 def test_two_possible_date_columns_need_a_choice(tidy):
-    text = "fecha_alta,fecha_baja,partido\n2020-05-12,2020-05-20,A\n"
-    assert "fecha_alta, fecha_baja. Choose one with --column date=NAME" in tidy(text).err
+    text = "fecha_inicio,fecha_baja,partido\n2020-05-12,2020-05-20,A\n"
+    assert "fecha_inicio, fecha_baja. Choose one with --column date=NAME" in tidy(text).err
     assert counts(tidy(text, "--column", "date=fecha_baja"), "date") == ["2020-05-20"]
     assert 'Did you mean "fecha_baja"?' in tidy(text, "--column", "date=fecha_bja").err
 

@@ -50,7 +50,8 @@ def rank_districts(evidence: Evidence, rule: Rule) -> Ranking:
     by_calls = np.where(
         by_excess, np.select([excess.alarm, excess.elevated], [ALARM, WATCH], NONE), _published_levels(published)
     )
-    # Few calls prove nothing while the line is down.
+    # Few calls prove nothing while the line is down, or the district's feed is.
+    by_calls[np.isnan(evidence.panel.calls[-1])] = UNKNOWN
     by_calls[evidence.hotline_down & (by_calls == NONE)] = UNKNOWN
     raised = evidence.surge_probability >= LIKELY_SURGE if rule == "excess" else np.zeros(len(by_calls), dtype=bool)
     raised[list(evidence.clusters)] = True

@@ -11,6 +11,7 @@ from forewarn.backtest import scores
 from forewarn.estimates.quantiles import LEVELS, QUANTILES
 from forewarn.estimates.regression import recent_sums
 from forewarn.estimates.regression_fit import FitSettings, fit_panel
+from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Note, say
 from forewarn.morning import METHODS, Method, estimate
 from forewarn.panel import Floats, Panel
@@ -97,6 +98,7 @@ def _week(known: Panel, method: Method, settings: FitSettings) -> Floats:
         fit = fit_panel(known, settings) if method == "regression" else None
         if fit and not settings.covariance:
             fit = fit.without_covariance()
+        known = known if method == "regression" else screen(known)[0]
         return np.asarray(estimate(known, method, fit).districts.weekly.quantiles[-1])
     except InputError:
         return np.full((len(known.districts), len(LEVELS)), np.nan)

@@ -12,7 +12,7 @@ from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 
 _SETTINGS = """\
-# Written by forewarn demo. The data in this folder is simulated.
+# Written by forewarn demo. The data in this folder is simulated: keep your own files in another folder.
 lang = "{language}"
 simulated = true
 out = "."

@@ -22,6 +22,13 @@ from forewarn.tables.options import CountsAre, DateOrder, DecimalMark, TableOpti
 from forewarn.tables.sources import existing_file
 
 FILE_NAME = "forewarn.toml"
+_WANTED = {
+    "int": say("It must be a whole number."),
+    "greater": say("It must be 0 or more."),
+    "float": say("It must be a number."),
+    "bool": say("It must be true or false."),
+    "date": say("It must be a date, like 2020-05-31."),
+}
 Given = TypeVar("Given")
 Period = Annotated[
     tuple[date, date], BeforeValidator(lambda given: parse_period(given) if isinstance(given, str) else given)
@@ -223,6 +230,10 @@ def validated(values: Changes, file: str | None) -> Settings:
             advice = say('Did you mean "{near}"?', near=near) if near else say("Remove it, or move it to its section.")
             raise InputError(join(say("{setting} is not a setting.", setting=setting), advice)) from error
         choices = first.get("ctx", {}).get("expected", "").replace(" or ", ", ")
-        advice = say("Use one of: {choices}.", choices=choices) if choices else join(first["msg"] + ".")
+        advice = (
+            say("Use one of: {choices}.", choices=choices)
+            if choices
+            else _WANTED.get(first["type"].partition("_")[0], join(first["msg"] + "."))
+        )
         problem = say('{setting} cannot be "{value}".', setting=setting, value=str(first["input"]))
         raise InputError(join(problem, advice)) from error

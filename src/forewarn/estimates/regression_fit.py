@@ -77,7 +77,8 @@ class Coefficients:
 
     @property
     def usable(self) -> bool:
-        return self.signal > 0 and self.signal >= CLEARLY_POSITIVE * self.signal_sd
+        clear = self.signal > 0 and self.signal >= CLEARLY_POSITIVE * self.signal_sd
+        return clear and (self.r_squared is None or self.r_squared > 0)
 
     def fitted(self, points: Points) -> Floats:
         return self.background * points.person_days + self.signal * points.cases
@@ -114,11 +115,18 @@ class Fit:
 def fit_panel(panel: Panel, settings: FitSettings) -> Fit:
     points, window, least = _choose_points(panel, settings)
     overall = fit_points(points, settings.estimator, window)
+    if overall is None and len(points.calls) >= _FEWEST_POINTS:
+        raise InputError(
+            say(
+                "The published model cannot be fitted, because the cases hardly vary. "
+                "Choose another period with --fit-since."
+            )
+        )
     if overall is None:
         raise InputError(
             say(
-                "The published model needs {needed} district-windows with calls, a population and complete cases that "
-                "vary; there are {n} with windows of {days} days and at least {least} calls. "
+                "The published model needs {needed} district-windows with calls, a population and complete cases; "
+                "there are {n} with windows of {days} days and at least {least} calls. "
                 "Give more days of data, a shorter --window-days or a lower --min-calls.",
                 needed=_FEWEST_POINTS,
                 n=len(points.calls),
@@ -141,6 +149,12 @@ def fit_panel(panel: Panel, settings: FitSettings) -> Fit:
 
 
 def unusable_reason(coefficients: Coefficients) -> Message:
+    if (coefficients.r_squared or 0) < 0:
+        return say(
+            "The published model's fit is unusable: it explains the calls less well than their average does "
+            "(R² {r:.2f}).",
+            r=coefficients.r_squared,
+        )
     return say(
         "The published model's fit is unusable: {signal:.2f} ± {sd:.2f} calls per case is not clearly above zero, "
         "so calls cannot be turned into cases with it.",

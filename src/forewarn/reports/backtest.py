@@ -4,6 +4,7 @@ import polars as pl
 
 from forewarn.backtest.estimates import BASELINE, Backtest
 from forewarn.messages import Language, Message, Note, say
+from forewarn.morning import FEWEST_CASES_TO_JUDGE, NOTICEABLE_GAIN
 from forewarn.reports import figures
 from forewarn.reports.figures import Figure, from_place
 from forewarn.reports.pages import render_page
@@ -20,6 +21,8 @@ _LISTED_DISTRICTS = 300
 def verdict(backtest: Backtest) -> list[Message]:
     """The best method first, then what calls did."""
     score = dict(backtest.summary.select("method", "log_wis").iter_rows())
+    if backtest.rows.filter(method=backtest.rows["method"][0])["truth"].sum() < FEWEST_CASES_TO_JUDGE:
+        return [say("Too few cases to compare the methods")]
     best = min(score, key=score.__getitem__)
     said = [say("Most accurate: {method}", method=METHOD_NAMES[best])]
     if best != BASELINE and score.get(BASELINE):
@@ -27,7 +30,7 @@ def verdict(backtest: Backtest) -> list[Message]:
         said.append(say("Its error is {gain:.0%} below that of repeating the last known week.", gain=gain))
     if "fused" in score and score.get("labs-only"):
         gain = 1 - score["fused"] / score["labs-only"]
-        if abs(gain) < 0.02:
+        if abs(gain) < NOTICEABLE_GAIN:
             said.append(say("Calls added nothing to the laboratory's results."))
         elif gain > 0:
             said.append(say("Calls cut the error by {gain:.0%}.", gain=gain))

@@ -21,6 +21,7 @@ from forewarn.tables.shapes import Shapes
 _CHARTED = 15
 _PINNED = 25
 _NAMED_ON_MAP = 5
+_NAMED_DOTS = 10
 _MEDIAN_AND_RANGE = [3, 0, 6]
 
 LEVEL_NAMES = {"alarm": say("Alarm"), "watch": say("Watch"), "none": say("No alarm"), "unknown": say("Cannot assess")}
@@ -70,6 +71,8 @@ def headline(morning: Morning) -> Message:
         return say("{n} districts are on alarm; go first to {place}", place=first, n=len(alarms))
     if morning.search.clusters:
         return say("No district is on alarm, but calls cluster in {place}", place=morning.search.clusters[0].place)
+    if (ranking.level == UNKNOWN).all():
+        return say("Today's calls cannot be assessed")
     if (ranking.level == UNKNOWN).mean() > 0.5:
         return say("Most districts cannot be assessed today")
     if morning.excess.territory.rising:
@@ -152,7 +155,12 @@ def _map(morning: Morning, rows: list[Row], shapes: Shapes | None) -> maps.Map |
     centres, pins = district_centres(morning.inputs, shapes), cluster_pins(morning.search)
     rates = np.array([row.rate for row in sorted(rows, key=lambda row: row.position)])
     for row in (row for row in rows[:_PINNED] if row.level in ("alarm", "watch")):
-        name = row.name if row.level == "alarm" and row.rank <= _NAMED_ON_MAP else ""
+        name = row.name if row.rank <= _NAMED_ON_MAP and (row.level == "alarm" or not shapes) else ""
         lat, lon = centres[row.position]
         pins.append(maps.Pin(row.level, lat, lon, name, row.position, row.rank))
+    if not shapes:
+        # Bare dots say nothing without some names.
+        for row in [row for row in rows[:_NAMED_DOTS] if row.level not in ("alarm", "watch")]:
+            lat, lon = centres[row.position]
+            pins.append(maps.Pin("name", lat, lon, row.name, row.position))
     return maps.draw_map(shapes.rings if shapes else {}, centres, rates, pins)

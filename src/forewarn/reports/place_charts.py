@@ -47,7 +47,7 @@ def place_charts(morning: Morning) -> dict[str, Figure]:
 
 def _incomplete(panel: Panel) -> list[Trace]:
     days = min(panel.lab_delay, _SHOWN_DAYS, panel.days)
-    if not days:
+    if not (days and panel.complete_days):
         return []
     return [
         {

@@ -1,6 +1,6 @@
 """A row per event, counts per day, or a column per day or district: each brought to one long form."""
 
-import re
+from itertools import pairwise
 
 import polars as pl
 
@@ -10,16 +10,30 @@ from forewarn.tables.dates import is_date
 from forewarn.tables.layout import Layout
 from forewarn.tables.ledger import Ledger
 from forewarn.tables.names import is_total
-from forewarn.tables.vocabulary import NOT_COUNTS, terms
+from forewarn.tables.vocabulary import COUNTED, NOT_COUNTS, terms
 
-_NOT_CONFIRMED = re.compile(r"\b(descartad[oa]|sospechos[oa]|negativ[oae]|discarded|suspected|no detectable)\b", re.I)
+_NO_CALLER = (
+    r"(?i)^(0*|9{6,}|1{6,}|s/?d|n/?[ad]|null|nan|sindatos?|"
+    r"an[oó]n(imo|ymous)?|privado|private|oculto|withheld|unknown|desconocido|notiene)$"
+)
 
 
 def settle_roles(layout: Layout) -> None:
-    """Fill the gaps that the headings left: a lone column of dates, and districts given by code alone."""
-    roles = layout.roles
-    if "district" not in roles and "code" in roles:
-        roles["district"] = roles.pop("code")
+    """Mend what the headings alone got wrong or left open, from the cells below them."""
+    roles, count = layout.roles, layout.kind.count
+    assert count
+    if count.name in roles and count.name not in layout.options.columns:
+        on_topic = COUNTED & set(terms(layout.header[roles[count.name]]))
+        if not on_topic and _is_serial(layout, roles[count.name]):
+            del roles[count.name]
+    # Colonia is a word for a neighbourhood, and also a department with a column of its own.
+    guessed = "neighbourhood" in roles.keys() - layout.options.columns and "district" not in roles
+    uncounted = count.name not in roles or is_total(layout.header[roles[count.name]])
+    if guessed and uncounted and layout.mostly_numbers(roles["neighbourhood"]):
+        del roles["neighbourhood"]
+    for stand_in in ("code", "region"):
+        if "district" not in roles and "district" not in layout.options.columns and stand_in in roles:
+            roles["district"] = roles.pop(stand_in)
     if "date" not in roles and "report_date" in roles and "report_date" not in layout.options.columns:
         others = [at for at in layout.spare() if _holds_dates(layout, at)]
         if not others:
@@ -36,6 +50,12 @@ def settle_roles(layout: Layout) -> None:
         roles["date"] = dated[0]
 
 
+def _is_serial(layout: Layout, position: int) -> bool:
+    numbers = [int(cell) for cell in layout.sample(position)[:40] if cell.isascii() and cell.isdigit()]
+    steps = [later - earlier for earlier, later in pairwise(numbers)]
+    return len(steps) >= (1 if numbers[:1] == [1] else 4) and steps.count(1) >= 0.9 * len(steps)
+
+
 def _holds_dates(layout: Layout, position: int) -> bool:
     sample = layout.sample(position)[:40]
     return 2 * sum(map(is_date, sample)) > len(sample)
@@ -49,20 +69,19 @@ def day_columns(layout: Layout) -> list[int]:
 def possible_counts(layout: Layout) -> list[int]:
     """Columns of numbers with no role, whose headings do not rule out a count."""
     ruled_out = set(NOT_COUNTS.split())
-    return [at for at in layout.spare() if layout.mostly_numbers(at) and not ruled_out & set(terms(layout.header[at]))]
+    numeric = [at for at in layout.spare() if layout.mostly_numbers(at) and not _is_serial(layout, at)]
+    return [at for at in numeric if not ruled_out & set(terms(layout.header[at]))]
 
 
 def district_columns(layout: Layout, count: str) -> list[int]:
     """The columns of a table that has a row per day and a column per district."""
     if "district" in layout.roles or count in layout.options.columns:
         return []
-    if count in layout.roles and not is_total(layout.header[layout.roles[count]]):
-        return []
     days = layout.sample(layout.roles["date"])
     if len(set(days)) < 0.9 * len(days) and "report_date" not in layout.roles:
         return []
     # "Media Agua" is a district, so only a heading's whole text rules it out.
-    ruled_out = set(NOT_COUNTS.split())
+    ruled_out = {*NOT_COUNTS.split(), "n", "no", "nro", "orden"}
     found = [
         at
         for at in layout.spare()
@@ -70,7 +89,19 @@ def district_columns(layout: Layout, count: str) -> list[int]:
         and not set(terms(layout.header[at])) <= ruled_out
         and not is_total(layout.header[at])
     ]
+    if count in layout.roles and not _totals(layout, layout.roles[count], found):
+        return []
     return found if len(found) > 1 else []
+
+
+def _totals(layout: Layout, position: int, parts: list[int]) -> bool:
+    """Whether a column is the total of some others, by its heading or by its figures."""
+    rows = [[row[at] for at in (position, *parts)] for row in layout.sheet.head[layout.header_at + 1 :][:40]]
+    figures = [list(map(int, row)) for row in rows if all(cell.isascii() and cell.isdigit() for cell in row)]
+    adds_up = len(figures) > 1 and all(total == sum(rest) for total, *rest in figures)
+    return is_total(layout.header[position]) or (
+        adds_up and not COUNTED & {word for at in parts for word in terms(layout.header[at])}
+    )
 
 
 def long_rows(layout: Layout, count: str, ledger: Ledger, dates: pl.Expr | None = None) -> tuple[pl.DataFrame, bool]:
@@ -101,17 +132,23 @@ def _column(layout: Layout, role: str) -> pl.Expr:
         return cells.day_text(layout, position)
     if role in ("lat", "lon"):
         return cells.degrees(cells.text_of(position))
+    if role == "id":
+        return pl.when(cells.text_of(position) != "").then(cells.text_of(position).hash(0))
     if role == "caller":
         # Only whether two calls share a caller matters, so the number or name itself is never kept.
         caller = cells.text_of(position).str.replace_all(r"[\s()+.-]", "")
-        return pl.when(caller != "").then(caller.hash(0))
+        return pl.when(~caller.str.contains(_NO_CALLER)).then(caller.hash(0))
     return cells.repeated(layout, position)
 
 
 def _unpivot(
     layout: Layout, columns: dict[str, pl.Expr], positions: list[int], headings_are: str, ledger: Ledger
 ) -> pl.DataFrame:
-    kept = {role: column for role, column in columns.items() if role in ("date", "report_date", "district", "code")}
+    kept = {
+        role: column
+        for role, column in columns.items()
+        if role in ("date", "report_date", "district", "code", "region")
+    }
     values = {str(at): cells.text_of(at) for at in positions}
     body = cells.collect_body(layout, kept | values, ledger)
     if headings_are == "date":
@@ -123,21 +160,3 @@ def _unpivot(
     index = [column for column in body.columns if column not in values]
     rows = body.unpivot(list(values), index=index, variable_name=headings_are, value_name="count")
     return rows.with_columns(pl.col(headings_are).replace_strict({str(at): layout.header[at] for at in positions}))
-
-
-def warn_of_unconfirmed(layout: Layout, ledger: Ledger) -> None:
-    """A national line list also holds the people who tested negative."""
-    if any(_NOT_CONFIRMED.search(cell) for at in layout.where for cell in layout.sample(at)):
-        return
-    found = [
-        (len(set(layout.sample(at))), at) for at in layout.spare() if any(map(_NOT_CONFIRMED.search, layout.sample(at)))
-    ]
-    if found:
-        ledger.assume(
-            say(
-                'every row was counted, but "{name}" marks some as suspected or discarded. '
-                'To count only confirmed cases, give --where "{name}=VALUE".',
-                name=layout.header[min(found)[1]],
-            ),
-            warning=True,
-        )

@@ -19,11 +19,12 @@ def open_ledger(layout: Layout) -> Ledger:
     ledger = Ledger(layout.sheet.name, list(layout.sheet.notes))
     titles = [at + 1 for at, row in enumerate(layout.sheet.head[: layout.header_at]) if any(row)]
     ledger.record(pl.Series(titles, dtype=pl.Int64), say("above the header"))
-    if layout.roles:
-        read = [f'{role} = "{layout.header[at]}"' for role, at in layout.roles.items() if layout.header[at] != role]
-        if read:
-            ledger.assume(say("columns read as {roles}.", roles=read))
     return ledger
+
+
+def note_roles(layout: Layout, ledger: Ledger) -> None:
+    if read := [f'{role} = "{layout.header[at]}"' for role, at in layout.roles.items() if layout.header[at] != role]:
+        ledger.assume(say("columns read as {roles}.", roles=read))
 
 
 def text_of(position: int) -> pl.Expr:

@@ -10,11 +10,11 @@ import polars as pl
 from forewarn.alarms.weeks import Calendar
 from forewarn.messages import InputError, say, say_count
 from forewarn.panel import Floats
-from forewarn.tables import arrangement, cells, dated_rows, limits, periods, week_dates
+from forewarn.tables import arrangement, cells, dated_rows, doubts, limits, periods, week_dates
 from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import clean, key
-from forewarn.tables.numbers import is_blank
+from forewarn.tables.numbers import is_unspecified
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import CUMULATIVE, Kind, terms
@@ -74,18 +74,20 @@ def read_counts(
         arrangement.settle_roles(layout)
         ledger = cells.open_ledger(layout)
         rows, wide = arrangement.long_rows(layout, kind.count.name, ledger, weeks)
+    cells.note_roles(layout, ledger)
     if calendar and weeks is not None:
         rows = rows.with_columns(week_dates.as_week_starts(rows["date"], calendar, ledger))
     rows = dated_rows.until(dated_rows.keep_dated(rows, layout, ledger), as_of, ledger)
     _check_districts(rows, ledger)
     if kind.count.name == "cases":
-        arrangement.warn_of_unconfirmed(layout, ledger)
+        doubts.warn_of_unconfirmed(layout, ledger)
     if "unanswered" in rows.columns:
         rows = _with_unanswered(rows, layout, ledger)
     line_list = "count" not in rows.columns
     rows = _one_each(rows, layout, ledger) if line_list else _with_counts(rows, layout, ledger)
     if kind.daily and layout.options.counts != "daily" and (not line_list or rows.height > 30):
-        periods.check_daily(rows, ledger)
+        periods.check_daily(rows, line_list, ledger)
+    rows = rows.drop("id", strict=False)
     return Counts(rows, kind, ledger, line_list, writes_zeros=wide or (not line_list and (rows["count"] == 0).any()))
 
 
@@ -127,6 +129,8 @@ def _one_each(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFram
     else:
         assumed = say("each row was counted as one.")
     ledger.assume(assumed)
+    if "id" in rows.columns:
+        doubts.warn_of_repeated_identifiers(rows, layout, ledger)
     answered = pl.col("unanswered").fill_null(0) == 0 if "unanswered" in rows.columns else pl.lit(True)
     return rows.with_columns(count=answered.cast(pl.Float64))
 
@@ -134,6 +138,7 @@ def _one_each(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFram
 def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
     assert layout.kind.count
     role = layout.kind.count.name
+    doubts.doubt_count_column(rows, layout, ledger)
     rows = _whole_numbers(rows, "count", layout, ledger, negative=role != "calls")
     if rows["count"].null_count() == rows.height:
         raise InputError(
@@ -153,7 +158,8 @@ def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataF
             ),
             warning=True,
         )
-    _warn_of_repeats(rows, layout, ledger)
+    doubts.refuse_subtotals(layout)
+    doubts.warn_of_repeats(rows, layout, ledger)
     heading = layout.header[layout.roles[role]] if role in layout.roles else ""
     counts_are = layout.options.counts or ("cumulative" if CUMULATIVE & set(terms(heading)) else None)
     if counts_are is None:
@@ -185,24 +191,8 @@ def _with_unanswered(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.D
     return _whole_numbers(rows, "unanswered", layout, ledger, negative=False)
 
 
-def _warn_of_repeats(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> None:
-    """Rows split by age or sex rightly add up; where no column tells them apart, they may have been pasted twice."""
-    if "report_date" in rows.columns:
-        return
-    keys = [column for column in rows.columns if column not in ("row", "count", "unanswered")]
-    repeats = rows.filter(~pl.struct(keys).is_first_distinct())
-    if repeats.height:
-        apart = any(not layout.mostly_numbers(at) and layout.sample(at) for at in layout.spare())
-        ledger.assume(
-            say(
-                "rows with the same date and district were added together (rows {rows}). "
-                "If they are copies, remove them.",
-                rows=some_rows(repeats["row"]),
-            ),
-            warning=not apart,
-        )
-
-
 def written_names(column: pl.Series) -> pl.Series:
-    """Names without stray spaces, and null where the cell is blank."""
-    return cells.convert(column, lambda texts: [None if is_blank(text) else clean(text) for text in texts], pl.String)
+    """Names without stray spaces, and null where the cell names no place."""
+    return cells.convert(
+        column, lambda texts: [None if is_unspecified(text) else clean(text) for text in texts], pl.String
+    )

@@ -32,6 +32,8 @@ def keep_dated(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFra
         rows = _without_furniture(rows, layout, ledger)
     if rows.is_empty():
         raise InputError(say("{file} has a header but no rows of data. Export it again.", file=ledger.file))
+    if {"count", "district"} <= set(rows.columns):
+        rows = _with_merged_cells(rows, ledger)
     rows = cells.apply_where(cells.refuse_spills(rows, ledger), layout, ledger)
     if rows["date"].has_nulls():
         rows = _without_undated(rows, ledger)
@@ -102,6 +104,19 @@ def _without_furniture(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl
     for at, (_, reason) in enumerate(kinds):
         ledger.record(undated.filter(kind=at)["row"], reason)
     return rows.filter(~pl.col("row").is_in(undated.drop_nulls("kind")["row"].implode()))
+
+
+def _with_merged_cells(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
+    """A merged cell, like a pivot table's label, holds its value only in its first row."""
+    keys = [column for column in ("date", "report_date", "district") if column in rows.columns]
+    for column, written, what in (("date", "written", say("dates")), ("district", "district", say("districts"))):
+        if rows[written].null_count() < 0.3 * rows.height or rows[written][0] is None:
+            continue
+        filled = rows.with_columns(pl.col(*{column, written}).forward_fill())
+        if rows[column].null_count() == rows[written].null_count() and not filled.select(keys).is_duplicated().any():
+            ledger.assume(say("empty {what} were read as those above them, as merged cells are.", what=what))
+            rows = filled
+    return rows
 
 
 def _without_undated(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:

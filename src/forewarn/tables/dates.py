@@ -9,7 +9,7 @@ from forewarn.tables.names import clean, words
 from forewarn.tables.options import DateOrder
 
 # The day is taken as written: a time of day, and the fraction of a serial date, are dropped.
-TIME_OF_DAY = r"[ T:_,]+\d{1,2}:\d{2}.*$"
+TIME_OF_DAY = r"[ T:_,]+\d{1,2}(:\d{2}|[.h]\d{2}\b| ?(hs|hrs|h|am|pm|AM|PM)\b).*$"
 SERIAL_FRACTION = r"^(\d{5})[.,]\d+$"
 
 _MONTH_NAMES = (

@@ -10,7 +10,7 @@ from forewarn.messages import InputError, say, say_count
 from forewarn.tables import cells, limits
 from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.ledger import Ledger
-from forewarn.tables.names import clean, is_total, key
+from forewarn.tables.names import clean, is_total, key, words
 from forewarn.tables.numbers import is_blank
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.sources import Source
@@ -19,6 +19,8 @@ from forewarn.tables.vocabulary import DISTRICTS_TABLE, PLACES_TABLE
 _NOTE = re.compile(
     r"(?i)^\W*(fuente|source|notas?|notes?|elabora\w+|actualiza\w+|updated|export\w+|genera\w+d\w?)\b|^[*(`]"
 )
+_YEAR_HEADING = re.compile(r"((poblacion|population|habitantes|pob|pop) ?)?(?P<year>(19|20)\d\d)")
+_THOUSANDS = re.compile(r"\b(miles|thousands|000s?)\b")
 _LONGEST_NAME = 60
 
 
@@ -38,6 +40,8 @@ def read_districts(
     Where there is a column for each year, the one nearest to `year` is used.
     """
     with open_table(source, DISTRICTS_TABLE, options, shared) as layout:
+        if "district" not in layout.roles and "region" in layout.roles:
+            layout.roles["district"] = layout.roles.pop("region")
         if "district" not in layout.roles and "code" in layout.roles:
             layout.roles["district"] = layout.roles["code"]
         if "population" not in layout.roles:
@@ -63,14 +67,16 @@ def read_places(source: Source, options: TableOptions | None = None, shared: Sha
 
 
 def _year_column(layout: Layout, year: int | None) -> int:
-    years = {int(layout.header[at]): at for at in layout.spare() if re.fullmatch(r"(19|20)\d\d", layout.header[at])}
+    dated = {at: _YEAR_HEADING.fullmatch(words(layout.header[at])) for at in layout.spare()}
+    years = {int(found["year"]): at for at, found in dated.items() if found}
     if not years:
         raise layout.lacks("population")
     if year is None and len(years) > 1:
         raise InputError(
             say(
                 "{file} has a column for each year from {first:d} to {last:d}. "
-                "Choose one, for example with --column population={last:d}.",
+                "Choose one, for example with --column population={name}.",
+                name=f'"{heading}"' if " " in (heading := layout.header[years[max(years)]]) else heading,
                 file=layout.sheet.name,
                 first=min(years),
                 last=max(years),
@@ -84,6 +90,7 @@ def _named_rows(layout: Layout, name: str) -> tuple[pl.DataFrame, Ledger]:
     if name not in layout.roles:
         raise layout.lacks(name)
     ledger = cells.open_ledger(layout)
+    cells.note_roles(layout, ledger)
     rows = cells.collect_body(layout, {role: cells.text_of(at) for role, at in layout.roles.items()}, ledger)
     rows = rows.with_columns(
         cells.convert(rows[role], lambda texts: [clean(text) or None for text in texts], pl.String)
@@ -124,7 +131,11 @@ def _first_table(rows: pl.DataFrame, name: str, ledger: Ledger) -> pl.DataFrame:
 
 def _with_population(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
     people = pl.col("population")
-    rows = rows.with_columns(cells.as_numbers(rows, "population", layout, ledger, "population").round())
+    unit = 1000 if _THOUSANDS.search(words(layout.header[layout.roles["population"]])) else 1
+    if unit > 1:
+        ledger.assume(say("populations were read as thousands of people."))
+    numbers = cells.as_numbers(rows, "population", layout, ledger, "population" if unit == 1 else "measure")
+    rows = rows.with_columns((numbers * unit).round())
     if not (wrong := rows.filter((people < 0) | (people > 1e10))).is_empty():
         raise InputError(
             say(
@@ -133,8 +144,9 @@ def _with_population(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.D
                 value=wrong["population"][0],
             )
         )
-    if rows.height > 5:
-        rows = ledger.set_aside(rows, people == people.sum() / 2, say("the total of all the others"))
+    if rows.height > 5 and (sums := rows.filter(people == people.sum() / 2)["district"]).len() == 1:
+        doubt = say('"{name}" has as many people as all the others. If it is their total, remove it.', name=sums[0])
+        ledger.assume(doubt, warning=True)
     rows = rows.with_columns(pl.when(people > 0).then(people.cast(pl.Int64)))
     if unknown := rows.filter(people.is_null())["district"].to_list():
         ledger.assume(

@@ -45,9 +45,9 @@ def count_grid(table: Counts, matched: Matched, names: list[str], first_day: dat
     if table.writes_zeros and not changes:
         grid[~listed] = np.nan
     if not changes:
-        _note_absent_rows(table, int((~listed[begin:end]).sum()))
         silent = _silent_days(table, np.nansum(sums, axis=1), np.asarray(present.any(axis=1)), begin)
         grid[silent] = np.nan
+        _note_absent_rows(table, int((~listed & ~silent[:, None])[begin:end].sum()))
         if (inside := np.flatnonzero(silent[:end])).size:
             table.ledger.assume(
                 say_count(
@@ -91,12 +91,14 @@ def _silent_days(table: Counts, totals: Floats, has_rows: Bools, begin: int) -> 
     end = int(np.flatnonzero(has_rows)[-1]) + 1
     if totals[max(end - 28, begin) : end].mean() * (len(totals) - end) >= BUSY_DAY:
         silent[end:] = True
-    if not is_calls:
-        # A weekday on which the laboratory is always closed has true zeros.
-        for weekday in range(7):
-            same = slice(begin + weekday, active[-1] if active.size else 0, 7)
-            if empty[same].size >= 3 and empty[same].mean() > 0.7:
-                silent[same] = False
+    # A weekday on which the line or the laboratory is always closed has true zeros.
+    for weekday in range(7):
+        same = slice(begin + weekday, None, 7)
+        so_far = empty[:end][same]
+        if so_far.size >= 3 and so_far.mean() > 0.7:
+            silent[same] = False
+    # That does not excuse a feed that has also missed days on which it is open.
+    silent[end:] = silent[end:].any()
     return silent
 
 

@@ -14,7 +14,8 @@ from forewarn.tables.cells import matches
 from forewarn.tables.counts import Counts, read_counts
 from forewarn.tables.districts import Listed, read_districts, read_places
 from forewarn.tables.ledger import Ledger
-from forewarn.tables.matching import Directory, Matched, is_unspecified, match_districts
+from forewarn.tables.matching import Directory, Matched, match_districts
+from forewarn.tables.numbers import is_unspecified
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.sources import Source
 from forewarn.tables.tidy import district_names
@@ -179,6 +180,9 @@ def _with_calls(panel: Panel, table: Counts, matched: Matched) -> Panel:
 
 
 def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | None) -> Panel:
+    if "report_date" in table.rows.columns and (table.rows["report_date"] == table.rows["date"]).all():
+        table.ledger.assume(say("every report date equals its date, so they show no delay."), warning=lab_delay is None)
+        table = table if lab_delay is None else replace(table, rows=table.rows.drop("report_date"))
     cases, ledger = grid.count_grid(table, matched, list(panel.districts), panel.first_day, panel.days), table.ledger
     if "report_date" in table.rows.columns:
         rows = table.rows.with_columns(position=matched.positions).drop_nulls(["position", "count"])
@@ -190,6 +194,15 @@ def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | 
         )
         if lab_delay is not None:
             ledger.assume(say("it has report dates, so the delay is learnt from them and --lab-delay is not used."))
+        published = np.flatnonzero(np.bincount(reports.report_day))
+        if published.size and panel.days - 1 - published[-1] > np.diff(published[-9:]).max(initial=2):
+            ledger.assume(
+                say(
+                    "nothing has been reported since {day}. The feed may be late.",
+                    day=panel.date_of(int(published[-1])),
+                ),
+                warning=True,
+            )
         return replace(panel, cases=cases, reports=reports, lab_delay=reports.settled_after(panel.days))
 
     last_day = panel.day_of(table.last_date)

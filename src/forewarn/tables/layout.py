@@ -112,6 +112,10 @@ def _choose_sheet(sheets: list[Sheet], kind: Kind, options: TableOptions, shared
     scores = [max(_header_scores(sheet, kind, {*map(key, options.columns.values())})) for sheet in filled]
     tables = [sheet for sheet, score in zip(filled, scores, strict=True) if score >= min(max(scores), 2)]
     titled = [sheet for sheet in tables if words(sheet.title) in kind.sheet_titles.split()]
+    # "Casos (2)" with the same header is more of the same table, not something else.
+    headers = {sheet.title: sheet.head[_header_position(sheet, kind, set())] for sheet in tables}
+    if titled and list(headers.values()).count(headers[titled[0].title]) > 1:
+        titled = []
     if len(titled or tables) > 1:
         raise InputError(
             say(
@@ -140,11 +144,15 @@ def _header_scores(sheet: Sheet, kind: Kind, asked: set[str]) -> list[float]:
     return scores
 
 
+def _header_position(sheet: Sheet, kind: Kind, asked: set[str]) -> int:
+    scores = _header_scores(sheet, kind, asked)
+    return scores.index(max(scores))
+
+
 def _lay_out(sheet: Sheet, kind: Kind, options: TableOptions, shared: SharedOptions) -> Layout:
     common = shared.options
     asked = {*options.columns.values(), *options.where, *common.columns.values(), *common.where}
-    scores = _header_scores(sheet, kind, {*map(key, asked)})
-    layout = Layout(sheet, kind, options, scores.index(max(scores)), {}, {})
+    layout = Layout(sheet, kind, options, _header_position(sheet, kind, {*map(key, asked)}), {}, {})
     headings, roles = {key(heading) for heading in layout.header}, {role.name for role in kind.roles}
     columns = {role: name for role, name in common.columns.items() if role in roles and key(name) in headings | {""}}
     where = {name: value for name, value in common.where.items() if key(name) in headings}
@@ -191,7 +199,7 @@ def _assign(layout: Layout, role: Role, worst_rank: int) -> None:
     best = [position for position, rank in ranks.items() if rank == min(ranks.values())]
     if len(best) == 1:
         layout.roles[role.name] = best[0]
-    elif best and (role.holds or role.name == "district"):
+    elif best and (role.holds or role.name == "district") and role.name != "population":
         raise InputError(
             say(
                 "{file} has several columns that may be {role}: {headings}. Choose one with --column {role}=NAME.",

@@ -6,6 +6,7 @@ import numpy as np
 import polars as pl
 
 from forewarn.alarms.places import EARTH_RADIUS_KM, grid_places, located
+from forewarn.estimates.silences import screen
 from forewarn.panel import Floats, Ints
 from forewarn.tables.counts import written_names
 from forewarn.tables.grid import day_numbers
@@ -64,7 +65,7 @@ def locate_calls(inputs: Inputs, days: int) -> Located | None:
     width = len(places.names)
     cell = day_numbers(placed["date"], first_day) * width + placed["place"].to_numpy()
     counts = np.bincount(cell, placed["count"].to_numpy(), days * width).reshape(days, width).astype(np.float64)
-    missing = np.isnan(panel.calls[-days:])
+    missing = np.isnan(screen(panel)[0].calls[-days:])
     counts[np.column_stack([missing, missing.all(axis=1)])[:, places.district]] = np.nan
     share = float(placed["count"].sum()) / max(float(rows["count"].sum()), 1)
     return Located(places, counts, placed.select("row", "date", "place"), share, misspelt)

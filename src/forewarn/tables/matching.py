@@ -12,12 +12,11 @@ from forewarn.tables.counts import Counts
 from forewarn.tables.districts import Listed
 from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import clean, closest, code_key, key
-from forewarn.tables.numbers import is_blank
+from forewarn.tables.numbers import is_unspecified
 
 UNKNOWN_DISTRICT = "unknown district"
 WHOLE_TERRITORY = "whole territory"
 _NAMES_EXPLAINED = 8
-_UNSPECIFIED = {key(UNKNOWN_DISTRICT), "unknown", "unspecified", "sinespecificar", "desconocido", "ignorado"}
 
 
 class Directory:
@@ -98,7 +97,13 @@ def match_districts(table: Counts, directory: Directory) -> Matched:
         # Codes that contradict the names belong to another numbering.
         if not (by_code != positions).any():
             positions = positions.fill_null(by_code)
+    if positions.has_nulls() and "region" in rows.columns:
+        in_full = rows.select(pl.format("{} ({})", "district", "region")).to_series()
+        positions = positions.fill_null(
+            cells.convert(in_full, lambda texts: list(map(directory.find, texts)), pl.Int32)
+        )
     _note_other_spellings(rows["district"], directory, ledger)
+    warn_of_namesakes(rows, pl.Series(directory.names).cast(pl.Categorical).gather(positions), ledger)
     if not positions.has_nulls():
         return Matched(positions, set())
     return Matched(positions, _explain_unmatched(rows.filter(positions.is_null()), table, directory))
@@ -123,8 +128,22 @@ def note_spellings(respelt: Mapping[str, str], ledger: Ledger) -> None:
         )
 
 
-def is_unspecified(name: str) -> bool:
-    return is_blank(name) or key(name) in _UNSPECIFIED
+def warn_of_namesakes(rows: pl.DataFrame, names: pl.Series, ledger: Ledger) -> None:
+    """A national table has a San Martín in several provinces."""
+    for column in (column for column in ("code", "region") if column in rows.columns):
+        pairs = pl.DataFrame({"name": names, "other": rows[column]}).unique().drop_nulls()
+        pairs = pairs.with_columns(other=pl.Series([code_key(str(text)) for text in pairs["other"]], dtype=pl.String))
+        twice = pairs.filter(pl.col("other") != "").unique().filter(pl.col("name").is_duplicated())["name"]
+        if namesakes := sorted(name for name in set(twice) if not is_unspecified(name)):
+            ledger.assume(
+                say(
+                    "these names stand with more than one code or province, and were added together: {names}. "
+                    "Keep one province with --where, or name the column of codes with --column district=NAME.",
+                    names=namesakes[:10] + ["etc"] * (len(namesakes) > 10),
+                ),
+                warning=True,
+            )
+            return
 
 
 def note_no_district(rows: pl.DataFrame, ledger: Ledger) -> None:

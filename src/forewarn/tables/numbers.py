@@ -13,6 +13,10 @@ from forewarn.tables.options import DecimalMark
 NumberKind = Literal["count", "population", "measure"]
 
 _NO_VALUE = {"na", "nan", "nd", "sd", "null", "none", "nil", "missing", "sindato", "sindatos", "nodata", "nat"}
+_NO_PLACE = re.compile(
+    "unknown(district)?|unspecified|not(known|stated|specified)|others?|desconocid[oa]|(se)?ignora(do)?|otr[oa]s?|nsnc|"
+    "sin(especificar|barrio|informacion|asignar|definir)|no(sabe|sabenocontesta|especificado|informado|consta|aplica)"
+)
 _SPREADSHEET_ERROR = re.compile(r"#[¡¿]?[A-Z/0]+[!?]?")
 _FORM = r"[-+]?([0-9]+|[1-9][0-9]{0,2}([GROUP '][0-9]{3})+|(?=[POINT][0-9]))([POINT][0-9]*)?"
 _FORMS: dict[DecimalMark, re.Pattern[str]] = {
@@ -26,6 +30,11 @@ def is_blank(text: str) -> bool:
     """Empty, or one of the ways to write that there is no value."""
     text = clean(text)
     return not text.strip("-–—./") or key(text) in _NO_VALUE or bool(_SPREADSHEET_ERROR.fullmatch(text))
+
+
+def is_unspecified(text: str) -> bool:
+    """Blank, or what is written when a place is not known."""
+    return is_blank(text) or bool(_NO_PLACE.fullmatch(key(text)))
 
 
 def _readings(text: str) -> dict[DecimalMark, float]:

@@ -9,23 +9,25 @@ from forewarn.tables.ledger import Ledger
 _FEWEST_STEPS = 9
 
 
-def check_daily(rows: pl.DataFrame, ledger: Ledger) -> None:
+def check_daily(rows: pl.DataFrame, line_list: bool, ledger: Ledger) -> None:
     gaps = np.diff(rows["date"].unique().sort().to_physical().to_numpy())
-    weekly, monthly = not (gaps % 7).any() and 7 in gaps, ((gaps >= 28) & (gaps <= 31)).all()
-    if len(gaps) >= 2 and (weekly or monthly):
+    # A holiday may move a week's date, and the first week may be short.
+    enough = len(gaps) * (0.9 if line_list else 0.6)
+    weekly = (gaps == 7).sum() >= enough or (7 in gaps and not (gaps % 7).any())
+    if len(gaps) >= 2 and (weekly or ((gaps >= 28) & (gaps <= 31)).sum() >= enough):
         raise InputError(
             say(
                 "{file} has a date every {days} days, so its counts look weekly or monthly, and daily ones are needed. "
                 "Export them by day. If they are daily, give --counts daily.",
                 file=ledger.file,
-                days=int(gaps.min()),
+                days=int(np.median(gaps)),
             )
         )
 
 
 def _series_keys(rows: pl.DataFrame) -> tuple[list[str], str]:
     """What identifies a series, and the column along which it would accumulate."""
-    places: list[str] = [column for column in ("district", "code") if column in rows.columns]
+    places: list[str] = [column for column in ("district", "code", "region") if column in rows.columns]
     return ([*places, "date"], "report_date") if "report_date" in rows.columns else (places, "date")
 
 
@@ -56,13 +58,17 @@ def check_not_cumulative(rows: pl.DataFrame, ledger: Ledger) -> None:
                     file=ledger.file,
                 )
             )
-    elif steps["date"].n_unique() >= _FEWEST_STEPS and rises >= _FEWEST_STEPS and falls <= 0.03 * rises:
+    elif steps["date"].n_unique() >= _FEWEST_STEPS and rises >= _FEWEST_STEPS and falls <= 0.1 * rises:
         raise InputError(
             say(
                 "{file}: the counts almost never fall from one date to the next, so they look cumulative. "
                 "Give --counts cumulative to take the differences, or --counts daily if they are right as they are.",
                 file=ledger.file,
             )
+        )
+    elif (rises >= 3 * _FEWEST_STEPS and falls <= 0.25 * rises) or (rises >= 6 and not falls):
+        ledger.assume(
+            say("the counts seldom fall. If they are running totals, give --counts cumulative."), warning=True
         )
 
 

@@ -90,6 +90,8 @@ def _json(path: Path) -> pl.DataFrame:
 
 def _from_pandas(frame: Any) -> pl.DataFrame:
     """Column by column, which needs no pyarrow."""
+    if frame.ndim == 1:
+        frame = frame.to_frame(frame.name or "count")
     if any(frame.index.names) or frame.index.dtype.kind == "M":
         frame = frame.reset_index(names=[name or "date" for name in frame.index.names], allow_duplicates=True)
     columns = []

@@ -16,6 +16,7 @@ from forewarn.tables.matching import (
     match_districts,
     note_no_district,
     note_spellings,
+    warn_of_namesakes,
 )
 from forewarn.tables.names import clean, key
 from forewarn.tables.numbers import is_blank
@@ -67,19 +68,5 @@ def district_names(table: Counts, directory: Directory | None, aliases: Mapping[
     note_spellings({clean(text): name for text, name in sorted(best.items()) if clean(text) != name}, table.ledger)
     names = cells.convert(rows["district"], lambda texts: [best.get(text) for text in texts], pl.String)
     note_no_district(rows.filter(names.is_null()), table.ledger)
-    if "code" in rows.columns:
-        _warn_of_namesakes(rows.with_columns(district=names), table)
+    warn_of_namesakes(rows, names, table.ledger)
     return names.fill_null(UNKNOWN_DISTRICT)
-
-
-def _warn_of_namesakes(rows: pl.DataFrame, table: Counts) -> None:
-    pairs = rows.select("district", "code").unique().drop_nulls()
-    if namesakes := sorted(set(pairs.filter(pl.col("district").is_duplicated())["district"])):
-        table.ledger.assume(
-            say(
-                "these names have more than one code, and were added together: {names}. "
-                "To keep them apart, name the column of codes with --column district=NAME.",
-                names=namesakes[:10],
-            ),
-            warning=True,
-        )

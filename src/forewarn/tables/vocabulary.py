@@ -1,5 +1,6 @@
 """The headings, in English and Spanish, by which a column's role is recognised."""
 
+import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -9,6 +10,7 @@ from forewarn.tables.dates import is_date
 from forewarn.tables.names import heading_words
 from forewarn.tables.numbers import is_number
 
+_SERIAL_HEADING = re.compile(r"n\.? ?[°º]\.?", re.IGNORECASE)
 _FILLERS = {"de", "del", "la", "of", "the"}
 
 
@@ -25,6 +27,7 @@ class Role:
     hints: str = ""
     never: str = ""  # words that rule a hint out
     holds: Callable[[str], bool] | None = None  # what most cells of a hinted column must be
+    beside: str = ""  # if given, a hint counts only beside one of these words
 
     @cached_property
     def _ranks(self) -> list[set[str]]:
@@ -33,10 +36,12 @@ class Role:
     def rank(self, heading: str, cells: Sequence[str] = ()) -> int | None:
         """Lower is better, and None is no match. Hints rank from HINTED up."""
         words = terms(heading)
+        if self.holds is is_number and _SERIAL_HEADING.fullmatch(heading):
+            return None
         for rank, known in enumerate(self._ranks):
             if words and "".join(words) in known:
                 return rank
-        if set(words) & set(self.never.split()):
+        if set(words) & set(self.never.split()) or (self.beside and not set(words) & set(self.beside.split())):
             return None
         filled = [cell for cell in cells if cell]
         for rank, hints in enumerate(self.hints.split(";"), HINTED):
@@ -48,6 +53,20 @@ class Role:
 
 HINTED = 10
 CUMULATIVE = {"cumulative", "cum", "acumulado", "acumulados", "acumulada", "acumuladas", "acum"}
+COUNTED = {"calls", "llamadas", "llamados", "cases", "casos"}
+PERSONAL = {
+    "age",
+    "edad",
+    "name",
+    "nombre",
+    "apellido",
+    "patient",
+    "paciente",
+    "dni",
+    "documento",
+    "domicilio",
+    "address",
+}
 IDENTIFIERS = "id code codigo cod cd fips ubigeo"
 NOT_COUNTS = (
     f"{IDENTIFIERS} age edad phone telefono tel celular dni documento hour hora week semana year ano anio month mes "
@@ -70,7 +89,8 @@ DATE = Role(
     "date, fecha; call date, date call, fecha llamada, fecha llamado, specimen date, fecha apertura, fecha muestra,"
     "fecha toma muestra, timestamp, datetime, fecha hora, fecha y hora, marca temporal",
     "date dates fecha fechas fec; day dia week semana time when",
-    "birth nacimiento nac",
+    "birth nacimiento nac death defuncion fallecimiento alta discharge egreso "
+    "actualizacion update updated corte export",
     is_date,
 )
 REPORT_DATE = Role(
@@ -78,14 +98,15 @@ REPORT_DATE = Role(
     "report date, date reported, reported, reported on, reporting date, publication date, published, fecha reporte,"
     "fecha informe, fecha publicacion; result date, fecha resultado, confirmation date, fecha confirmacion",
 )
-DISTRICT = Role("district", _DISTRICT_WORDS, _DISTRICT_HINTS, IDENTIFIERS)
+DISTRICT = Role("district", _DISTRICT_WORDS, _DISTRICT_HINTS, IDENTIFIERS, lambda cell: not is_number(cell))
 LISTED_DISTRICT = Role("district", _DISTRICT_WORDS, _DISTRICT_HINTS + "; name nombre", IDENTIFIERS + " km2 region")
 _CODE_WORDS = ", ".join(
     f"{place} {word}, {word} {place}"
     for place in _DISTRICT_HINTS.replace(";", " ").split()
     for word in ("id", "code", "codigo", "cod")
 )
-CODE = Role("code", _CODE_WORDS + "; code, codigo, fips, ubigeo")
+CODE = Role("code", _CODE_WORDS + "; code, codigo, fips, ubigeo", IDENTIFIERS, beside=_DISTRICT_HINTS.replace(";", " "))
+ID = Role("id", "id, case id, call id, id caso, id llamada, id evento caso, id registro, folio")
 LISTED_CODE = Role("code", "code, codigo;" + _CODE_WORDS, IDENTIFIERS, "postal zip region provincia")
 CALLS = Role(
     "calls",
@@ -136,7 +157,11 @@ POPULATION = Role(
 )
 WEEK = Role("week", "week, semana, se, epiweek, epi week, year week, semana epidemiologica, semana epi, sepi")
 YEAR = Role("year", "year, ano, anio, epi year, ano epidemiologico")
-REGION = Role("region", "region, health region, region sanitaria; zona, zona sanitaria", "region", IDENTIFIERS)
+_PROVINCE_WORDS = "provincia, province, state, entidad"
+REGION = Role(
+    "region", f"region, health region, region sanitaria; zona, zona sanitaria; {_PROVINCE_WORDS}", "region", IDENTIFIERS
+)
+PROVINCE = Role("region", f"{_PROVINCE_WORDS}; region")
 
 
 @dataclass(frozen=True)
@@ -152,12 +177,16 @@ class Kind:
 
 CALLS_TABLE = Kind(
     say("the calls table"),
-    (DATE, UNANSWERED, CALLS, NEIGHBOURHOOD, CODE, DISTRICT, LAT, LON, CALLER),
+    (DATE, UNANSWERED, CALLS, NEIGHBOURHOOD, CODE, DISTRICT, PROVINCE, LAT, LON, CALLER, ID),
     "calls llamadas llamados",
     CALLS,
 )
-CASES_TABLE = Kind(say("the cases table"), (DATE, REPORT_DATE, CASES, CODE, DISTRICT), "cases casos", CASES)
-SERIES_TABLE = Kind(say("the table of counts"), (DATE, COUNT, CODE, DISTRICT), "counts cases casos", COUNT, daily=False)
+CASES_TABLE = Kind(
+    say("the cases table"), (DATE, REPORT_DATE, CASES, CODE, DISTRICT, PROVINCE, ID), "cases casos", CASES
+)
+SERIES_TABLE = Kind(
+    say("the table of counts"), (DATE, COUNT, CODE, DISTRICT, PROVINCE, ID), "counts cases casos", COUNT, daily=False
+)
 DISTRICTS_TABLE = Kind(
     say("the districts table"),
     (LISTED_DISTRICT, POPULATION, REGION, LAT, LON, LISTED_CODE),
