@@ -90,7 +90,7 @@ def test_nothing_after_the_morning_changes_a_result(method, reported, morning, f
         versions(REPORTED if reported else CASES, "cases"),
     )
     known, changed = (run(*tables, as_of=as_of, method=method) for tables in zip(calls, cases, strict=True))
-    for name in ("estimates", "totals", "alarms"):
+    for name in ("estimates", "totals", "alarms", "indicators"):
         assert_frame_equal(getattr(known, name), getattr(changed, name), check_exact=True)
     assert (known.check, known.notices, known.warnings) == (changed.check, changed.notices, changed.warnings)
 

@@ -19,6 +19,7 @@ from forewarn.estimates.regression_fit import Fit, FitSettings, fit_panel, unusa
 from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Message, Note, say, say_count
 from forewarn.panel import Panel
+from forewarn.severity.today import Severity, SeveritySettings, assess_severity
 from forewarn.tables.inputs import Inputs
 
 Method = Literal["fused", "labs-only", "regression"]
@@ -34,6 +35,7 @@ class MorningSettings:
     fit: FitSettings = field(default_factory=FitSettings)
     excess: ExcessSettings = field(default_factory=ExcessSettings)
     scan: ScanSettings = field(default_factory=ScanSettings)
+    severity: SeveritySettings = field(default_factory=SeveritySettings)
     alarm_rule: Rule = "excess"
 
 
@@ -47,6 +49,7 @@ class Morning:
     published: Published
     excess: Excess
     search: Search
+    severity: Severity
     ranking: Ranking
     notices: list[TerritoryNotice]
     notes: list[Note]
@@ -69,6 +72,7 @@ def assess(inputs: Inputs, settings: MorningSettings) -> Morning:
     excess = assess_excess(panel, settings.excess)
     hotline = hotline_state(panel)
     search = search_neighbourhoods(inputs, settings.scan)
+    severity = assess_severity(inputs, panel, nowcast, fit, settings.severity)
     clustered = {found.district: found.place for found in reversed(search.clusters) if found.district is not None}
     evidence = Evidence(
         panel, excess, published, nowcast.surge_probability, bool(hotline.down[-1]), clustered, inputs.centres
@@ -82,9 +86,10 @@ def assess(inputs: Inputs, settings: MorningSettings) -> Morning:
         published,
         excess,
         search,
+        severity,
         rank_districts(evidence, settings.alarm_rule),
         territory_notices(panel, excess.territory, hotline),
-        inputs.notes + feed_notes + fit_notes + _unestimated(panel, nowcast),
+        inputs.notes + feed_notes + fit_notes + _unestimated(panel, nowcast) + severity.notes,
     )
 
 

@@ -1,6 +1,7 @@
 """Calls, cases and population on one day x district grid."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
 import numpy as np
@@ -9,6 +10,8 @@ from numpy.typing import NDArray
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
 Bools = NDArray[np.bool_]
+
+WHOLE_TERRITORY = "whole territory"
 
 
 @dataclass(frozen=True)
@@ -51,6 +54,22 @@ class Reports:
 
 
 @dataclass(frozen=True)
+class Totals:
+    """The sums of districts that results are also given for: regions, the user's groups, and last the territory."""
+
+    scopes: tuple[str, ...]  # "region", the name of a grouping, or "territory"
+    names: tuple[str, ...]
+    members: Floats  # district x total: 1 where it holds the district
+
+    def of(self, values: Floats) -> Floats:
+        """Day x total. A day is missing where districts that usually hold over 5% of the sum lack it."""
+        known = ~np.isnan(values)
+        usual = np.abs(np.nan_to_num(values)).sum(axis=0) / np.maximum(known.sum(axis=0), 1)
+        enough = (known @ self.members > 0) & ((~known * usual) @ self.members <= 0.05 * (usual @ self.members))
+        return np.where(enough, np.nan_to_num(values) @ self.members, np.nan)
+
+
+@dataclass(frozen=True)
 class Panel:
     """Everything known on one morning. The last row is that morning's date, `as_of`.
 
@@ -69,6 +88,7 @@ class Panel:
     reports: Reports | None = None
     unanswered: Floats | None = None  # day x district
     regions: tuple[str | None, ...] | None = None  # by district
+    groupings: Mapping[str, tuple[str | None, ...]] = field(default_factory=dict)  # each district's group in each
 
     @property
     def days(self) -> int:
@@ -100,8 +120,16 @@ class Panel:
 
     def region_members(self) -> dict[str, Bools]:
         """Which districts each region holds, regions in alphabetical order."""
-        regions = np.array(self.regions or (), dtype=object)
-        return {name: regions == name for name in sorted({name for name in regions if name is not None})}
+        return _members(self.regions or ())
+
+    @property
+    def totals(self) -> Totals:
+        # Regions that the user also named as a grouping are given once, under that name.
+        regions = {} if self.regions in self.groupings.values() else {"region": self.regions or ()}
+        groupings = {**regions, **self.groupings, "territory": (WHOLE_TERRITORY,) * len(self.districts)}
+        groups = [(scope, *group) for scope, labels in groupings.items() for group in _members(labels).items()]
+        scopes, names, members = zip(*groups, strict=True)
+        return Totals(scopes, names, np.array(members, dtype=float).T)
 
     def known_on(self, morning: date) -> "Panel":
         """The panel as it stood on an earlier morning."""
@@ -126,3 +154,8 @@ class Panel:
             reports=reports,
             unanswered=None if self.unanswered is None else self.unanswered[:days],
         )
+
+
+def _members(labels: tuple[str | None, ...]) -> dict[str, Bools]:
+    each = np.array(labels, dtype=object)
+    return {name: each == name for name in sorted({name for name in labels if name is not None})}

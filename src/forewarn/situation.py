@@ -1,9 +1,9 @@
 """The morning run and the delay correction, from tables to result frames."""
 
 import os
-from dataclasses import dataclass
-from datetime import date, datetime
-from numbers import Integral
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import date
 from typing import get_args
 
 import numpy as np
@@ -12,15 +12,19 @@ import polars as pl
 from forewarn.alarms.excess import ExcessSettings
 from forewarn.alarms.levels import LEVELS, Rule
 from forewarn.alarms.scan import ScanSettings
+from forewarn.arguments import as_date, as_delay, as_groups, as_language, check_choice, warn_of
 from forewarn.clusters import clusters_frame
 from forewarn.estimates.delays import nowcast_delays
 from forewarn.estimates.regression_fit import FitSettings
 from forewarn.estimates.silences import screen
-from forewarn.messages import InputError, Language, say
+from forewarn.indicators.prevalence import PrevalenceSettings
+from forewarn.indicators.renewal import RenewalSettings
+from forewarn.messages import InputError, Language, Note, say
 from forewarn.morning import METHODS, Method, Morning, MorningSettings, assess
 from forewarn.panel import Panel
+from forewarn.severity.today import SeveritySettings
+from forewarn.tables.bands import read_fatality
 from forewarn.tables.inputs import Reading, read_inputs
-from forewarn.tables.matching import WHOLE_TERRITORY
 from forewarn.tables.sources import Source
 
 
@@ -31,9 +35,11 @@ class Situation:
     as_of: date
     method: Method
     estimates: pl.DataFrame
-    totals: pl.DataFrame  # the same estimates for each region and the whole territory
+    totals: pl.DataFrame  # the same estimates for each region, group and the whole territory
     alarms: pl.DataFrame
     clusters: pl.DataFrame
+    indicators: pl.DataFrame  # the alarm index, Rt and doubling time of every place
+    prevalence: pl.DataFrame | None  # where deaths were given
     check: str  # how far the estimates can be trusted
     notices: list[str]  # what concerns the whole territory
     warnings: list[str]  # problems in the data
@@ -49,6 +55,10 @@ def run(
     method: Method | None = None,
     *,
     places: Source | None = None,
+    deaths: Source | None = None,
+    population: Source | None = None,
+    fatality: Source | None = None,
+    groups: Sequence[str] = (),
     country: str | None = None,
     lang: Language = "en",
     reading: Reading | None = None,
@@ -56,6 +66,7 @@ def run(
     saved_fit: str | os.PathLike[str] | None = None,
     excess: ExcessSettings | None = None,
     scan: ScanSettings | None = None,
+    rt: RenewalSettings | None = None,
     alarm_rule: Rule = "excess",
 ) -> Situation:
     """Estimate each district's cases and rank its alarms, using only what was known on `as_of`.
@@ -65,19 +76,24 @@ def run(
     """
     if calls is None or districts is None:
         raise InputError(say("The morning run needs the calls and the districts."))
-    _check_choice("lang", lang, get_args(Language))
     settings = morning_settings(method, saved_fit, cases is not None, fit, excess, scan, alarm_rule)
+    severity = SeveritySettings(rt=rt or RenewalSettings())
+    if fatality is not None:
+        severity = replace(severity, prevalence=PrevalenceSettings(fatality=read_fatality(fatality)))
     inputs = read_inputs(
         calls,
         cases,
         districts,
         places=places,
-        as_of=_as_date(as_of),
-        lab_delay=_as_delay(lab_delay),
+        deaths=deaths,
+        population=population,
+        groups=as_groups(groups),
+        as_of=as_date(as_of),
+        lab_delay=as_delay(lab_delay),
         country=country,
         reading=reading,
     )
-    return describe(assess(inputs, settings), lang)
+    return describe(assess(inputs, replace(settings, severity=severity)), as_language(lang))
 
 
 def correct_delays(
@@ -87,10 +103,13 @@ def correct_delays(
 
     The columns are those of `Situation.estimates`. `as_of` defaults to the last report date.
     """
-    return corrected(read_inputs(None, cases, None, as_of=_as_date(as_of), country=country, reading=reading).panel)
+    inputs = read_inputs(None, cases, None, as_of=as_date(as_of), country=country, reading=reading)
+    estimates, notes = corrected(inputs.panel)
+    warn_of(inputs.notes + notes)
+    return estimates
 
 
-def corrected(panel: Panel) -> pl.DataFrame:
+def corrected(panel: Panel) -> tuple[pl.DataFrame, list[Note]]:
     if panel.reports is None:
         raise InputError(
             say(
@@ -98,7 +117,8 @@ def corrected(panel: Panel) -> pl.DataFrame:
                 "Add a report_date column, or name it with --column report_date=NAME."
             )
         )
-    return nowcast_delays(screen(panel)[0]).districts.to_frame(panel.districts, panel.as_of)
+    screened, notes = screen(panel)
+    return nowcast_delays(screened).districts.to_frame(panel.districts, panel.as_of), notes
 
 
 def morning_settings(
@@ -111,8 +131,8 @@ def morning_settings(
     alarm_rule: Rule,
 ) -> MorningSettings:
     method = method or ("regression" if saved_fit else "fused")
-    _check_choice("method", method, METHODS)
-    _check_choice("alarm_rule", alarm_rule, get_args(Rule))
+    check_choice("method", method, METHODS)
+    check_choice("alarm_rule", alarm_rule, get_args(Rule))
     if not has_cases and not (saved_fit and method == "regression"):
         raise InputError(
             say("Give the confirmed cases with --cases, or a saved fit of the published model with --fit.")
@@ -133,9 +153,9 @@ def morning_settings(
 
 
 def describe(morning: Morning, language: Language) -> Situation:
-    panel, regions = morning.panel, list(morning.panel.region_members())
-    totals = morning.nowcast.totals.to_frame([*regions, WHOLE_TERRITORY], panel.as_of, "place")
-    scope = np.repeat(["region"] * len(regions) + ["territory"], totals.height // (len(regions) + 1))
+    panel, infected = morning.panel, morning.severity.infected
+    totals = morning.nowcast.totals.to_frame(panel.totals.names, panel.as_of, "place")
+    scope = np.repeat(panel.totals.scopes, totals.height // len(panel.totals.names))
     return Situation(
         as_of=panel.as_of,
         method=morning.method,
@@ -143,6 +163,8 @@ def describe(morning: Morning, language: Language) -> Situation:
         totals=totals.insert_column(0, pl.Series("scope", scope)),
         alarms=_alarms_frame(morning, language),
         clusters=clusters_frame(morning.search.clusters),
+        indicators=morning.severity.frame(language),
+        prevalence=infected.frame(language) if infected else None,
         check=morning.check.render(language),
         notices=[notice.message.render(language) for notice in morning.notices],
         warnings=[note.message.render(language) for note in morning.notes if note.warning],
@@ -169,25 +191,3 @@ def _alarms_frame(morning: Morning, language: Language) -> pl.DataFrame:
         }
     )
     return frame.fill_nan(None).with_columns(pl.col("calls").cast(pl.Int64))[ranking.order]
-
-
-def _check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
-    if value not in choices:
-        raise InputError(
-            say('{name} cannot be "{value}". Use one of: {choices}.', name=name, value=value, choices=choices)
-        )
-
-
-def _as_date(day: date | str | None) -> date | None:
-    if day is None or type(day) is date:
-        return day
-    try:
-        return datetime.fromisoformat(str(day)).date()
-    except ValueError as error:
-        raise InputError(say('"{text}" is not a date. Write it like 2020-05-31.', text=str(day))) from error
-
-
-def _as_delay(days: int | None) -> int | None:
-    if days is not None and not (isinstance(days, Integral) and days >= 0):
-        raise InputError(say("The laboratory delay must be a whole number of days, 0 or more, not {days}.", days=days))
-    return None if days is None else int(days)

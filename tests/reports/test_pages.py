@@ -55,7 +55,7 @@ def test_the_demos_first_screen_says_where_and_why(browser, demo, width):
         assert card.bounding_box()["y"] + card.bounding_box()["height"] < 800
         assert page.text_content(".map .name.cluster") == place
         assert "Simulated data" in page.inner_text("body")
-        assert page.locator(".chart .main-svg").count() >= page.locator(".chart").count() == 10
+        assert page.locator(".chart .main-svg").count() >= page.locator(".chart").count() == 13
 
 
 def test_any_district_can_be_found_and_charted(browser, demo):
@@ -91,11 +91,16 @@ def test_the_other_pages(browser, cli, tmp_path):
     pl.DataFrame({"date": weeks, "count": np.random.default_rng(0).poisson(20, len(weeks))}).write_csv(
         tmp_path / "w.csv"
     )
+    cases.select("date", "district", deaths=pl.col("cases") // 30).write_csv(tmp_path / "deaths.csv")
     commands = [
         ["fit", *tables],
         ["backtest", *tables, "--lab-delay", 7, "--step", 20],
         ["backtest-alarms", *tables[:2], "--size", 4, "--days", 3],
         ["scan", *tables[:2], *tables[4:]],
+        ["index", "cases.csv"],
+        ["rt", "cases.csv", "--method", "seir"],
+        ["doubling", "cases.csv"],
+        ["prevalence", "deaths.csv", *tables[2:]],
         ["detect", "calls.csv", "--method", "ears-c2"],
         ["detect", "w.csv", "--method", "endemic-channel"],
     ]

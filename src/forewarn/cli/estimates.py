@@ -27,7 +27,8 @@ def correct_delays(
     own = {"cases": {"file": file}, "as_of": flags.parse_date(as_of), "country": country}
     inputs = load_settings(terminal, reading, own, table="cases").inputs("cases")
     terminal.tell_notes(inputs.notes)
-    estimates = corrected(inputs.panel)
+    estimates, notes = corrected(inputs.panel)
+    terminal.tell_notes(notes)
     if form == "table":
         terminal.tell(
             say("The day and the week ending on {day}. For earlier days, add --format csv.", day=inputs.panel.as_of)

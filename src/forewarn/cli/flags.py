@@ -12,7 +12,7 @@ from forewarn.cli.terminal import Format
 from forewarn.messages import InputError, mark, say
 
 Changes = dict[str, Any]
-TABLES = ("calls", "cases", "districts", "places")
+TABLES = ("calls", "cases", "districts", "places", "deaths", "population")
 
 
 def _flag(metavar: str, help: str) -> Any:
@@ -28,6 +28,15 @@ Calls = Annotated[Path | None, _flag("FILE", mark("The hotline's calls."))]
 Cases = Annotated[Path | None, _flag("FILE", mark("The confirmed cases."))]
 Districts = Annotated[Path | None, _flag("FILE", mark("The districts and their populations."))]
 Places = Annotated[Path | None, _flag("FILE", mark("The neighbourhoods and their coordinates."))]
+Deaths = Annotated[Path | None, _flag("FILE", mark("The deaths, with their ages and sexes if known."))]
+Population = Annotated[Path | None, _flag("FILE", mark("The population by age and sex."))]
+Fatality = Annotated[
+    Path | None, _flag("FILE", mark("Deaths per infection by age and sex, if not COVID-19's of 2020."))
+]
+Groups = Annotated[list[str] | None, _flag("COLUMN", mark("A column of the districts table that groups them."))]
+LabDelay = Annotated[int | None, _flag("DAYS", mark("Days until a date's cases are complete."))]
+SerialMean = Annotated[float | None, _flag("DAYS", mark("Mean of the serial interval (default 4.7)."))]
+SerialSd = Annotated[float | None, _flag("DAYS", mark("Its standard deviation (default 2.9)."))]
 Shapes = Annotated[Path | None, _flag("FILE", mark("The districts' outlines, as GeoJSON."))]
 SavedFit = Annotated[Path | None, _flag("FILE", mark("A fit saved by 'forewarn fit'."))]
 Seed = Annotated[int, Option(metavar="N", min=0, help=mark("Seed of the random numbers."))]
@@ -52,7 +61,7 @@ class InputFlags:
     cases: Cases = None
     districts: Districts = None
     as_of: AsOf = None
-    lab_delay: Annotated[int | None, _flag("DAYS", mark("Days until a date's cases are complete."))] = None
+    lab_delay: LabDelay = None
     country: Country = None
 
     def changes(self) -> Changes:
@@ -156,3 +165,29 @@ class ScanFlags:
 
     def changes(self) -> Changes:
         return {"scan": vars(self)}
+
+
+@dataclass
+class SeverityFlags:
+    group: Groups = None
+    serial_mean: SerialMean = None
+    serial_sd: SerialSd = None
+    deaths: Deaths = None
+    population: Population = None
+    fatality: Fatality = None
+    hotline_share: Annotated[
+        float | None, _flag("SHARE", mark("Share of confirmed cases that came through the hotline."))
+    ] = None
+    calls_per_caller: Annotated[
+        float | None, _flag("N", mark("If left out, it comes from the calls' caller column."))
+    ] = None
+
+    def changes(self) -> Changes:
+        return {
+            "groups": self.group or None,
+            "rt": {"serial_mean": self.serial_mean, "serial_sd": self.serial_sd},
+            "deaths": {"file": self.deaths},
+            "population": {"file": self.population},
+            "fatality": self.fatality,
+            "undercount": {"hotline_share": self.hotline_share, "calls_per_caller": self.calls_per_caller},
+        }

@@ -37,6 +37,7 @@ def run(
     alarm_rule: Annotated[
         Literal["excess", "published"] | None, Option(help=mark("What decides the levels (default excess)."))
     ] = None,
+    severity: flags.SeverityFlags,
     reading: flags.ReadingFlags,
     fit: flags.SavedFit = None,
     fitting: flags.FitFlags,
@@ -51,7 +52,7 @@ def run(
         "alarms": {"rule": alarm_rule},
         "notify": {"enabled": notify or None},
     }
-    changes = (inputs.changes(), own, sections, budget.changes(), fitting.changes())
+    changes = (inputs.changes(), own, sections, budget.changes(), severity.changes(), fitting.changes())
     run_morning(terminal, load_settings(terminal, reading, *changes), form)
 
 
@@ -64,7 +65,7 @@ def run_morning(terminal: Terminal, settings: "Settings", form: Format) -> None:
 
     required(settings.calls.file, "calls")
     out, how = required(settings.out, "out"), settings.morning()
-    inputs = settings.inputs("calls", "districts", optional=("cases", "places"))
+    inputs = settings.inputs("calls", "districts", optional=("cases", "places", "deaths", "population"))
     shapes = read_shapes(settings.shapes, inputs.directory) if settings.shapes else None
     terminal.tell_notes(inputs.notes + (shapes.notes if shapes else []))
     morning = assess(inputs, how)

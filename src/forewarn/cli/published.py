@@ -47,7 +47,7 @@ def fit(
     terminal.tell(say("The fit is {path}, and its charts are in fit.html beside it.", path=str(out / "fit.json")))
 
 
-def _measured(text: str, flag: str) -> tuple[float, float]:
+def parse_measured(text: str, flag: str) -> tuple[float, float]:
     parts = re.split(r"\+/?-|±", text.replace(",", ".").replace(" ", ""))
     scale = 0.01 if text.strip().endswith("%") else 1
     try:
@@ -86,9 +86,9 @@ def undercount(
     from forewarn.estimates.regression_fit import fit_panel, unusable_reason
     from forewarn.tables.saved_fit import read_fit
 
-    share = _measured(hotline_share, "hotline-share")
-    per_case = _measured(calls_per_case, "calls-per-case") if calls_per_case else None
-    per_caller = _measured(calls_per_caller, "calls-per-caller") if calls_per_caller else None
+    share = parse_measured(hotline_share, "hotline-share")
+    per_case = parse_measured(calls_per_case, "calls-per-case") if calls_per_case else None
+    per_caller = parse_measured(calls_per_caller, "calls-per-caller") if calls_per_caller else None
     if not (per_case and per_caller):
         settings = load_settings(terminal, reading, inputs.changes(), fitting.changes(), {"fit": {"file": fit}})
         found = read_fit(settings.fit.file) if settings.fit.file and not per_case else None

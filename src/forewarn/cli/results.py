@@ -38,10 +38,11 @@ def save(folder: Path, files: Mapping[str, bytes | None], settings: Settings, al
 def morning_files(
     morning: Morning, situation: Situation, settings: Settings, shapes: Shapes | None, language: Language
 ) -> dict[str, bytes | None]:
-    tables = {name: getattr(situation, name) for name in ("alarms", "clusters", "estimates", "totals")}
+    names = ("alarms", "clusters", "indicators", "prevalence", "estimates", "totals")
+    tables = {name: frame for name in names if (frame := getattr(situation, name)) is not None}
     return {
         "report.html": morning_page(morning, language, shapes, settings.title, settings.simulated),
-        **{f"{name}.csv": csv_bytes(frame) for name, frame in tables.items()},
+        **{f"{name}.csv": csv_bytes(tables[name]) if name in tables else None for name in names},
         "results.xlsx": workbook_bytes(tables) if settings.workbook else None,
         "run.json": _record(morning, situation, settings, language),
     }
@@ -59,7 +60,7 @@ def _record(morning: Morning, situation: Situation, settings: Settings, language
         "as_of": situation.as_of,
         "method": situation.method,
     }
-    for section, values in (("fit", used.fit), ("alarms", used.excess), ("scan", used.scan)):
+    for section, values in (("fit", used.fit), ("alarms", used.excess), ("scan", used.scan), ("rt", used.severity.rt)):
         effective[section] |= {
             name: getattr(values, name)
             for name in type(getattr(settings, section)).model_fields

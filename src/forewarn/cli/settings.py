@@ -1,6 +1,7 @@
 """forewarn.toml, with the command line's flags laid over it."""
 
 import tomllib
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -13,9 +14,13 @@ from forewarn.alarms.scan import ScanSettings
 from forewarn.cli.flags import TABLES, Changes, ReadingFlags, parse_period
 from forewarn.cli.terminal import Terminal
 from forewarn.estimates.regression_fit import Estimator, FitSettings
+from forewarn.indicators.prevalence import PrevalenceSettings
+from forewarn.indicators.renewal import RenewalSettings
 from forewarn.messages import InputError, Language, join, say
 from forewarn.morning import Method, MorningSettings
+from forewarn.severity.today import SeveritySettings
 from forewarn.situation import morning_settings
+from forewarn.tables.bands import read_fatality
 from forewarn.tables.inputs import Inputs, Reading, read_inputs
 from forewarn.tables.names import closest
 from forewarn.tables.options import CountsAre, DateOrder, DecimalMark, TableOptions
@@ -96,6 +101,16 @@ class ScanSection(_Section):
         return ScanSettings(**self.given())
 
 
+class RtSection(_Section):
+    serial_mean: float | None = None
+    serial_sd: float | None = None
+
+
+class UndercountSection(_Section):
+    hotline_share: float | None = None
+    calls_per_caller: float | None = None
+
+
 class NotifySection(_Section):
     enabled: bool = False
     state: Path | None = None
@@ -110,18 +125,25 @@ class Settings(_Section):
     lab_delay: Annotated[int, Field(ge=0)] | None = None
     method: Method | None = None
     shapes: Path | None = None
+    fatality: Path | None = None
+    groups: tuple[str, ...] = ()
     out: Path | None = None
     workbook: bool = False
     calls: Table = Table()
     cases: Table = Table()
     districts: Table = Table()
     places: Table = Table()
+    deaths: Table = Table()
+    population: Table = Table()
     tables: HowToRead = HowToRead()
     aliases: dict[str, str] = {}
     fit: FitSection = FitSection()
     alarms: AlarmSection = AlarmSection()
     scan: ScanSection = ScanSection()
     notify: NotifySection = NotifySection()
+    rt: RtSection = RtSection()
+    undercount: UndercountSection = UndercountSection()
+    workspace: dict[str, Any] = {}
 
     def reading(self) -> Reading:
         own = {table: getattr(self, table).options() for table in TABLES}
@@ -136,6 +158,9 @@ class Settings(_Section):
             files.get("cases"),
             files.get("districts"),
             places=files.get("places"),
+            deaths=files.get("deaths"),
+            population=files.get("population"),
+            groups=self.groups if files.get("districts") else (),
             as_of=self.as_of,
             lab_delay=self.lab_delay,
             country=self.country,
@@ -143,7 +168,7 @@ class Settings(_Section):
         )
 
     def morning(self) -> MorningSettings:
-        return morning_settings(
+        settings = morning_settings(
             self.method,
             self.fit.file,
             self.cases.file is not None,
@@ -152,9 +177,19 @@ class Settings(_Section):
             self.scan.settings(),
             self.alarms.rule,
         )
+        severity = SeveritySettings(
+            rt=RenewalSettings(**self.rt.given()), prevalence=self.prevalence(), **self.undercount.given()
+        )
+        return replace(settings, severity=severity)
+
+    def prevalence(self) -> PrevalenceSettings:
+        return PrevalenceSettings(fatality=read_fatality(self.fatality)) if self.fatality else PrevalenceSettings()
 
     def files(self) -> dict[str, Path]:
-        named = {section: getattr(self, section).file for section in (*TABLES, "fit")} | {"shapes": self.shapes}
+        named = {section: getattr(self, section).file for section in (*TABLES, "fit")} | {
+            "shapes": self.shapes,
+            "fatality": self.fatality,
+        }
         return {role: path for role, path in named.items() if path}
 
 

@@ -46,7 +46,7 @@ def with_intervals(panel: Panel, vintages: Vintages, replay: Replay) -> Nowcast:
     outcomes = _outcomes(panel, vintages, replay, reporting)
     districts, weeks = _estimates(replay, outcomes, vintages.mornings, reporting, first_day)
     # A total is judged by its own past errors, so whatever its districts get wrong together is in its interval.
-    members = np.array([*panel.region_members().values(), np.ones_like(reporting)], dtype=float).T
+    members = panel.totals.members
     sums = _Outcomes(*(values[:, reporting] @ members[reporting] for values in (outcomes.final, outcomes.unsettled)))
     totals, _ = _estimates(replay.summed(members), sums, vintages.mornings, reporting @ members > 0, first_day)
     comparable = ~np.isnan(districts.weekly.mean[-8])

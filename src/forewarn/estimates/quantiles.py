@@ -55,5 +55,5 @@ class Nowcast:
     """What a method makes of one morning."""
 
     districts: Estimates
-    totals: Estimates  # the places are the regions of `Panel.region_members`, then the whole territory
+    totals: Estimates  # the places are those of `Panel.totals`
     surge_probability: Floats  # by district

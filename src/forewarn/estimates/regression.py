@@ -80,7 +80,7 @@ def nowcast_regression(panel: Panel, fit: Fit) -> Nowcast:
     daily, weekly = (
         budget(recent_sums(panel.calls, days, ESTIMATED_DAYS), days, panel.population, applied) for days in (1, 7)
     )
-    members = np.array([*panel.region_members().values(), np.ones(len(panel.districts))], dtype=float)
+    members = panel.totals.members.T
     return Nowcast(
         Estimates(*(_spread(parts.cases, deviation(parts, applied)) for parts in (daily, weekly))),
         Estimates(*(_spread(*_totals(parts, applied, members)) for parts in (daily, weekly))),

@@ -84,8 +84,7 @@ def _over_time(
         )
         for (method,), rows in backtest.by_date.group_by("method", maintain_order=True)
     ]
-    rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": target, "y1": target, "line": {"width": 1}}
-    chart = figures.over_time(traces, title, 340, shapes=[] if target is None else [rule])
+    chart = figures.over_time(traces, title, 340, shapes=[] if target is None else [figures.rule(target)])
     if log:
         chart["layout"]["yaxis"] |= {"type": "log", "dtick": "D2", "minorloglabels": "complete"}
     if column.startswith("coverage"):

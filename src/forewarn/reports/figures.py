@@ -1,7 +1,7 @@
 """The look that all charts share. A figure is plotly's own description of it, as plain data."""
 
 import html
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -41,11 +41,23 @@ def from_place(series: str) -> dict[str, str]:
     return {"fromPlace": series}
 
 
-def series_text(values: Floats) -> list[str]:
+def series_text(values: Floats, decimals: int = 1) -> list[str]:
     """For each column, its values between commas, as `from_place` takes them."""
-    cells = pl.Series(values.T.round(1)).cast(pl.Array(pl.Float64, len(values))).arr.to_list()
+    cells = pl.Series(values.T.round(decimals)).cast(pl.Array(pl.Float64, len(values))).arr.to_list()
     text = pl.element().fill_nan(None).cast(pl.String).str.strip_suffix(".0").fill_null("")
     return cells.list.eval(text).list.join(",").to_list()
+
+
+def by_place(series: Mapping[str, Floats], decimals: int = 1) -> list[dict[str, str]]:
+    """From arrays of day x place, each place's series. An array may lack the last places."""
+    written = {name: series_text(values, decimals) for name, values in series.items()}
+    places = range(max(map(len, written.values())))
+    return [{name: texts[place] for name, texts in written.items() if place < len(texts)} for place in places]
+
+
+def rule(height: float) -> Trace:
+    """A level line across a chart."""
+    return {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "y0": height, "y1": height, "line": {"width": 1}}
 
 
 def figure(traces: Sequence[Trace], x: Trace, y: Trace, height: int = 320, **layout: object) -> Figure:
@@ -112,9 +124,11 @@ def band(x: Values, lower: Values, upper: Values, name: Message | str, opacity: 
     ]
 
 
-def ranked(names: Sequence[str], value: Floats, lower: Floats, upper: Floats, title: Message) -> Figure:
+def ranked(
+    names: Sequence[str], value: Floats, lower: Floats, upper: Floats, title: Message, longest: int = 24
+) -> Figure:
     """A dot and an error bar for each name, the first on top."""
-    rows, labels = np.arange(len(names)), [label(name) for name in names]
+    rows, labels = np.arange(len(names)), [label(name, longest) for name in names]
     errors = {"array": upper - value, "arrayminus": value - lower, "symmetric": False, "color": BLUE, "width": 3}
     hover = "%{text}: %{x:,.1f} (%{customdata[0]:,.1f} – %{customdata[1]:,.1f})<extra></extra>"
     trace = dots(value, rows, title, BLUE, error_x=errors, text=labels, hovertemplate=hover)

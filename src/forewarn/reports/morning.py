@@ -10,16 +10,19 @@ from forewarn.estimates.regression_fit import unusable_reason
 from forewarn.messages import Language, Message, say, say_count
 from forewarn.morning import Morning
 from forewarn.panel import Floats
-from forewarn.reports import figures, maps
+from forewarn.reports import figures, indicator_charts, maps
 from forewarn.reports.clusters import cluster_pins, district_centres
 from forewarn.reports.figures import Figure
 from forewarn.reports.fit import fit_charts
+from forewarn.reports.indicators import TITLES, in_words
 from forewarn.reports.pages import render_page
 from forewarn.reports.place_charts import place_charts, place_series
+from forewarn.reports.prevalence import prevalence_charts, share_in_words, two_readings
 from forewarn.tables.shapes import Shapes
 
 _CHARTED = 15
 _PINNED = 25
+_HEATED = 20
 _NAMED_ON_MAP = 5
 _NAMED_DOTS = 10
 _MEDIAN_AND_RANGE = [3, 0, 6]
@@ -39,6 +42,14 @@ class Row:
     week: list[float]
     rate: float
     surge: float
+
+
+@dataclass(frozen=True)
+class Total:
+    position: int
+    name: Message | str
+    week: list[float]
+    severity: list[Message]
 
 
 def district_rows(morning: Morning) -> list[Row]:
@@ -95,11 +106,18 @@ def morning_page(
     charts = _week_charts(morning) | _published_charts(morning) | place_charts(morning)
     if fit:
         charts |= fit_charts(fit, panel)
-    totals = morning.nowcast.totals
+    severity, totals = morning.severity, _totals(morning)
+    heated = severity.cases.places.totals_first[:_HEATED] + [row.position for row in rows[:_HEATED]]
+    charts |= {
+        "place-index": indicator_charts.index_chart(severity.index, with_range=False),
+        "place-rt": indicator_charts.rt_chart(severity.rt),
+        **({"heat": indicator_charts.heat_map(severity.rt, heated, language)} if len(rows) > 1 else {}),
+        **prevalence_charts(severity.infected, severity.undercount, language),
+    }
     return render_page(
         "morning.html",
         language,
-        {"charts": charts, "places": place_series(morning)},
+        {"charts": charts, "places": _places(morning, language)},
         morning=morning,
         as_of=panel.as_of,
         complete_until=panel.date_of(panel.complete_days - 1) if panel.complete_days else None,
@@ -109,15 +127,42 @@ def morning_page(
         rows=rows,
         by_level={level: [row for row in rows if row.level == level] for level in LEVELS},
         level_names=LEVEL_NAMES,
-        regions=list(panel.region_members()),
-        total_weeks=totals.weekly.quantiles[-1][:, _MEDIAN_AND_RANGE].tolist(),
-        total_today=totals.daily.quantiles[-1, -1, _MEDIAN_AND_RANGE].tolist(),
+        totals=totals,
+        total_today=morning.nowcast.totals.daily.quantiles[-1, -1, _MEDIAN_AND_RANGE].tolist(),
+        readings=two_readings(severity.infected, severity.undercount),
+        infected=severity.infected and share_in_words(severity.infected.best, -1),
         today=morning.nowcast.districts.daily.quantiles[-1][:, _MEDIAN_AND_RANGE].tolist(),
         map=_map(morning, rows, shapes),
         fit=fit,
         unusable=unusable_reason(fit.overall) if fit and not fit.overall.usable else None,
         notes=morning.notes + (shapes.notes if shapes else []),
     )
+
+
+def _severity(morning: Morning, place: int) -> list[Message]:
+    return [in_words(name, getattr(morning.severity, name), place) for name in TITLES]
+
+
+def _totals(morning: Morning) -> list[Total]:
+    first, labels = len(morning.panel.districts), morning.severity.cases.places.labels
+    weeks = morning.nowcast.totals.weekly.quantiles[-1][:, _MEDIAN_AND_RANGE].tolist()
+    return [Total(at, labels[at], week, _severity(morning, at)) for at, week in enumerate(weeks, first)]
+
+
+def _places(morning: Morning, language: Language) -> list[dict[str, str]]:
+    severity = morning.severity
+    indicators = zip(
+        figures.by_place(indicator_charts.index_series(severity.index), 0),
+        figures.by_place(indicator_charts.rt_series(severity.rt), 2),
+        strict=True,
+    )
+    places = [own | index | rt for own, (index, rt) in zip(place_series(morning), indicators, strict=True)]
+    for at, place in enumerate(places):
+        index, rt, trend = _severity(morning, at)
+        place["summary"] = say(
+            "Alarm index: {index}. Rt: {rt}. Trend: {trend}.", index=index, rt=rt, trend=trend
+        ).render(language)
+    return places
 
 
 def _top(names: tuple[str, ...], by: Floats, values: Floats, title: Message) -> Figure | None:

@@ -66,13 +66,12 @@ def _incomplete(panel: Panel) -> list[Trace]:
 
 
 def place_series(morning: Morning) -> list[dict[str, str]]:
-    """Districts, then regions, then the territory. A series is text, so that thousands of them load at once."""
+    """Districts, then totals. A series is text, so that thousands of them load at once."""
     panel, nowcast = morning.panel, morning.nowcast
-    members = np.array([*panel.region_members().values(), np.ones(len(panel.districts))], dtype=float).T
+    totals = panel.totals
 
     def with_totals(values: Floats) -> Floats:
-        totals = np.where(~np.isnan(values) @ members > 0, np.nan_to_num(values) @ members, np.nan)
-        return np.hstack([values, totals])
+        return np.hstack([values, totals.of(values)])
 
     cases = with_totals(panel.cases[-_SHOWN_DAYS:])
     complete = (np.arange(len(cases))[::-1] >= panel.lab_delay)[:, None]
@@ -88,7 +87,4 @@ def place_series(morning: Morning) -> list[dict[str, str]]:
         applied = apply_fit(morning.fit, panel)
         daily = budget(recent_sums(panel.calls, 1, _PUBLISHED_DAYS), 1, panel.population, applied)
         series |= {"published": daily.cases, "published_sd": deviation(daily, applied), "line": morning.published.line}
-    written = {name: figures.series_text(values) for name, values in series.items()}
-    return [
-        {name: texts[place] for name, texts in written.items() if place < len(texts)} for place in range(cases.shape[1])
-    ]
+    return figures.by_place(series)

@@ -1,5 +1,6 @@
 """A row per event, counts per day, or a column per day or district: each brought to one long form."""
 
+from datetime import date
 from itertools import pairwise
 
 import polars as pl
@@ -12,6 +13,7 @@ from forewarn.tables.ledger import Ledger
 from forewarn.tables.names import is_total
 from forewarn.tables.vocabulary import COUNTED, NOT_COUNTS, terms
 
+UNDATED = date.min
 _NO_CALLER = (
     r"(?i)^(0*|9{6,}|1{6,}|s/?d|n/?[ad]|null|nan|sindatos?|"
     r"an[oó]n(imo|ymous)?|privado|private|oculto|withheld|unknown|desconocido|notiene)$"
@@ -38,7 +40,7 @@ def settle_roles(layout: Layout) -> None:
         others = [at for at in layout.spare() if _holds_dates(layout, at)]
         if not others:
             roles["date"] = roles.pop("report_date")
-    if "date" not in roles and not day_columns(layout):
+    if "date" not in roles and not day_columns(layout) and layout.kind.needs_dates:
         unnamed = [0] if not layout.header[0] else []
         dated = [at for at in unnamed + layout.spare() if _holds_dates(layout, at) and not layout.mostly_numbers(at)]
         if len(dated) != 1:
@@ -48,6 +50,19 @@ def settle_roles(layout: Layout) -> None:
                 say("{file} has no header. Add a first row that names its columns.", file=layout.sheet.name)
             )
         roles["date"] = dated[0]
+
+
+def numbered_days(layout: Layout, day_one: date | None) -> pl.Expr | None:
+    """The dates of a table whose days are only numbered. That column takes the role of the date."""
+    numbered = [
+        at for at in layout.spare() if terms(layout.header[at]) in (("dia",), ("day",)) and _is_serial(layout, at)
+    ]
+    if "date" in layout.roles or not numbered:
+        return None
+    if day_one is None:
+        raise InputError(say("{file} numbers its days. Give the date of day 1 with --day-one.", file=layout.sheet.name))
+    layout.roles["date"] = numbered[0]
+    return day_one + pl.duration(days=cells.text_of(numbered[0]).str.strip_chars().cast(pl.Int16, strict=False) - 1)
 
 
 def _is_serial(layout: Layout, position: int) -> bool:
@@ -75,7 +90,7 @@ def possible_counts(layout: Layout) -> list[int]:
 
 def district_columns(layout: Layout, count: str) -> list[int]:
     """The columns of a table that has a row per day and a column per district."""
-    if "district" in layout.roles or count in layout.options.columns:
+    if "district" in layout.roles or "date" not in layout.roles or count in layout.options.columns:
         return []
     days = layout.sample(layout.roles["date"])
     if len(set(days)) < 0.9 * len(days) and "report_date" not in layout.roles:
@@ -123,6 +138,11 @@ def long_rows(layout: Layout, count: str, ledger: Ledger, dates: pl.Expr | None 
         layout.roles.pop(count, None)
         ledger.assume(say("each of {n} columns was read as a district.", n=len(districts)))
         return _unpivot(layout, columns, districts, "district", ledger), True
+    if "date" not in columns:
+        # A table of totals so far has one date for all its rows, which sets them apart from blanks and footnotes.
+        telling = [layout.roles[count]] if count in layout.roles else range(len(layout.header))
+        filled = pl.any_horizontal(cells.text_of(at).str.strip_chars().fill_null("") != "" for at in telling)
+        columns["date"] = pl.when(filled).then(UNDATED)
     return cells.collect_body(layout, columns, ledger), False
 
 

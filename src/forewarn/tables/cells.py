@@ -23,7 +23,11 @@ def open_ledger(layout: Layout) -> Ledger:
 
 
 def note_roles(layout: Layout, ledger: Ledger) -> None:
-    if read := [f'{role} = "{layout.header[at]}"' for role, at in layout.roles.items() if layout.header[at] != role]:
+    if read := [
+        f'{role} = "{layout.header[at]}"'
+        for role, at in layout.roles.items()
+        if role not in (layout.header[at], "value")
+    ]:
         ledger.assume(say("columns read as {roles}.", roles=read))
 
 

@@ -14,7 +14,7 @@ from forewarn.tables import arrangement, cells, dated_rows, doubts, limits, peri
 from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import clean, key
-from forewarn.tables.numbers import is_unspecified
+from forewarn.tables.numbers import NumberKind, is_unspecified
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import CUMULATIVE, Kind, terms
@@ -35,6 +35,7 @@ class Counts:
     rows: pl.DataFrame
     kind: Kind
     ledger: Ledger
+    heading: str  # of the column of counts, if there is one
     line_list: bool
     writes_zeros: bool
 
@@ -42,6 +43,10 @@ class Counts:
     def first_date(self) -> date:
         first: date = self.rows.select(pl.col("date").min()).item()
         return first
+
+    @property
+    def dated(self) -> bool:
+        return self.last_date != arrangement.UNDATED
 
     @property
     def last_date(self) -> date:
@@ -63,17 +68,19 @@ def read_counts(
     shared: SharedOptions | None = None,
     as_of: date | None = None,
     calendar: Calendar | None = None,
+    day_one: date | None = None,
 ) -> Counts:
     """Nothing dated or reported after `as_of` is used, not even to decide how the table is to be understood.
 
-    With a `calendar`, a year and a week may stand for the date.
+    With a `calendar`, a year and a week may stand for the date; with `day_one`, a day's number.
     """
     assert kind.count
     with open_table(source, kind, options, shared) as layout:
         weeks = week_dates.week_labels(layout) if calendar else None
+        dates = arrangement.numbered_days(layout, day_one) if kind.numbered_days else weeks
         arrangement.settle_roles(layout)
         ledger = cells.open_ledger(layout)
-        rows, wide = arrangement.long_rows(layout, kind.count.name, ledger, weeks)
+        rows, wide = arrangement.long_rows(layout, kind.count.name, ledger, dates)
     cells.note_roles(layout, ledger)
     if calendar and weeks is not None:
         rows = rows.with_columns(week_dates.as_week_starts(rows["date"], calendar, ledger))
@@ -85,10 +92,27 @@ def read_counts(
         rows = _with_unanswered(rows, layout, ledger)
     line_list = "count" not in rows.columns
     rows = _one_each(rows, layout, ledger) if line_list else _with_counts(rows, layout, ledger)
-    if kind.daily and layout.options.counts != "daily" and (not line_list or rows.height > 30):
+    if (
+        kind.daily
+        and rows["date"].n_unique() > 1
+        and layout.options.counts != "daily"
+        and (not line_list or rows.height > 30)
+    ):
         periods.check_daily(rows, line_list, ledger)
     rows = rows.drop("id", strict=False)
-    return Counts(rows, kind, ledger, line_list, writes_zeros=wide or (not line_list and (rows["count"] == 0).any()))
+    return Counts(
+        rows,
+        kind,
+        ledger,
+        _count_heading(layout),
+        line_list,
+        writes_zeros=wide or (not line_list and (rows["count"] == 0).any()),
+    )
+
+
+def _count_heading(layout: Layout) -> str:
+    assert layout.kind.count
+    return layout.header[layout.roles[layout.kind.count.name]] if layout.kind.count.name in layout.roles else ""
 
 
 def _check_districts(rows: pl.DataFrame, ledger: Ledger) -> None:
@@ -139,7 +163,10 @@ def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataF
     assert layout.kind.count
     role = layout.kind.count.name
     doubts.doubt_count_column(rows, layout, ledger)
-    rows = _whole_numbers(rows, "count", layout, ledger, negative=role != "calls")
+    if layout.kind.whole:
+        rows = _whole_numbers(rows, "count", layout, ledger, negative=role != "calls")
+    else:
+        rows = rows.with_columns(cells.as_numbers(rows, "count", layout, ledger, "measure"))
     if rows["count"].null_count() == rows.height:
         raise InputError(
             say(
@@ -160,15 +187,17 @@ def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataF
         )
     doubts.refuse_subtotals(layout)
     doubts.warn_of_repeats(rows, layout, ledger)
-    heading = layout.header[layout.roles[role]] if role in layout.roles else ""
-    counts_are = layout.options.counts or ("cumulative" if CUMULATIVE & set(terms(heading)) else None)
+    counts_are = layout.options.counts or ("cumulative" if CUMULATIVE & set(terms(_count_heading(layout))) else None)
+    if not layout.kind.whole:
+        return rows
     if counts_are is None:
         periods.check_not_cumulative(rows, ledger)
     return periods.differences(rows, ledger) if counts_are == "cumulative" else rows
 
 
 def _whole_numbers(rows: pl.DataFrame, column: str, layout: Layout, ledger: Ledger, negative: bool) -> pl.DataFrame:
-    rows, value = rows.with_columns(cells.as_numbers(rows, column, layout, ledger)), pl.col(column)
+    kind: NumberKind = "population" if "population" in layout.roles else "count"
+    rows, value = rows.with_columns(cells.as_numbers(rows, column, layout, ledger, kind)), pl.col(column)
     wrong = rows.filter((value != value.round()) | (value.abs() > _LARGEST_COUNT) | ((value < 0) & (not negative)))
     if not wrong.is_empty():
         raise InputError(

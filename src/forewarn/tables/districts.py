@@ -2,6 +2,7 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import polars as pl
@@ -33,11 +34,16 @@ class Listed:
 
 
 def read_districts(
-    source: Source, options: TableOptions | None = None, shared: SharedOptions | None = None, year: int | None = None
+    source: Source,
+    options: TableOptions | None = None,
+    shared: SharedOptions | None = None,
+    year: int | None = None,
+    groups: Sequence[str] = (),
 ) -> Listed:
     """`district`, `population` and any optional columns; `listed_as` is the name before namesakes were told apart.
 
-    Where there is a column for each year, the one nearest to `year` is used.
+    Where there is a column for each year, the one nearest to `year` is used. Each of `groups` is the heading of a
+    column, which is given as `group_column(heading)`.
     """
     with open_table(source, DISTRICTS_TABLE, options, shared) as layout:
         if "district" not in layout.roles and "region" in layout.roles:
@@ -46,6 +52,7 @@ def read_districts(
             layout.roles["district"] = layout.roles["code"]
         if "population" not in layout.roles:
             layout.roles["population"] = _year_column(layout, year)
+        layout.roles |= {group_column(heading): layout.position(heading) for heading in groups}
         rows, ledger = _named_rows(layout, "district")
     if rows.height > limits.DISTRICTS:
         raise InputError(
@@ -53,6 +60,10 @@ def read_districts(
         )
     rows = _with_coordinates(_with_population(rows, layout, ledger), ledger)
     return Listed(_told_apart(rows, ledger), ledger)
+
+
+def group_column(heading: str) -> str:
+    return f"group {heading}"
 
 
 def read_places(source: Source, options: TableOptions | None = None, shared: SharedOptions | None = None) -> Listed:
@@ -72,11 +83,13 @@ def _year_column(layout: Layout, year: int | None) -> int:
     if not years:
         raise layout.lacks("population")
     if year is None and len(years) > 1:
+        heading = layout.header[years[max(years)]]
+        heading = f'"{heading}"' if " " in heading else heading
         raise InputError(
             say(
                 "{file} has a column for each year from {first:d} to {last:d}. "
                 "Choose one, for example with --column population={name}.",
-                name=f'"{heading}"' if " " in (heading := layout.header[years[max(years)]]) else heading,
+                name=heading,
                 file=layout.sheet.name,
                 first=min(years),
                 last=max(years),

@@ -9,13 +9,12 @@ from forewarn.tables.dates import is_date
 from forewarn.tables.layout import Layout
 from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import is_total, words
-from forewarn.tables.vocabulary import COUNTED, HINTED, PERSONAL, terms
+from forewarn.tables.vocabulary import ALL_GROUPS, COUNTED, FATALITY, HINTED, PERSONAL, POPULATION, terms
 
 _NOT_CONFIRMED = re.compile(
     r"\b(descartad|sospechos|negativ|discarded|suspected|ruled out|neg$|(no|not|non) (detect|reactiv|confirm))"
 )
 _RESULT_HEADING = re.compile(r"(caso |case )?(confirmad[oa]|confirmed|positiv[oae])")
-_ALL_GROUPS = {"ambos", "ambos sexos", "both", "both sexes", "all ages", "todas las edades", "persons"}
 
 
 def warn_of_unconfirmed(layout: Layout, ledger: Ledger) -> None:
@@ -48,7 +47,7 @@ def refuse_subtotals(layout: Layout) -> None:
     ]
     for position in (position for position in layout.spare() if not layout.mostly_numbers(position)):
         values = {row[position] for row in rows}
-        totals = sorted(value for value in values if is_total(value) or words(value) in _ALL_GROUPS)
+        totals = sorted(value for value in values if is_total(value) or words(value) in ALL_GROUPS)
         if totals and values - {"", *totals}:
             raise InputError(
                 say(
@@ -64,7 +63,10 @@ def refuse_subtotals(layout: Layout) -> None:
 def doubt_count_column(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> None:
     """A list of people may have a column such as "Platelet count", which only sounds like the number of cases."""
     role = layout.kind.count
-    if role is None or role.name not in layout.roles or role.name in layout.options.columns:
+    if role in (None, POPULATION, FATALITY):
+        return
+    assert role
+    if role.name not in layout.roles or role.name in layout.options.columns:
         return
     heading = layout.header[layout.roles[role.name]]
     hinted, on_topic = (role.rank(heading) or 0) >= HINTED, bool(COUNTED & set(terms(heading)))

@@ -1,6 +1,6 @@
 """The morning's tables, read and put on one panel."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date, timedelta
 
@@ -10,9 +10,10 @@ import polars as pl
 from forewarn.messages import InputError, Note, say, say_count
 from forewarn.panel import Bools, Floats, Panel, Reports
 from forewarn.tables import grid, limits
+from forewarn.tables.bands import read_deaths, read_population
 from forewarn.tables.cells import matches
 from forewarn.tables.counts import Counts, read_counts
-from forewarn.tables.districts import Listed, read_districts, read_places
+from forewarn.tables.districts import Listed, group_column, read_districts, read_places
 from forewarn.tables.ledger import Ledger
 from forewarn.tables.matching import Directory, Matched, match_districts
 from forewarn.tables.numbers import is_unspecified
@@ -33,8 +34,18 @@ class Reading:
     cases: TableOptions = field(default_factory=TableOptions)
     districts: TableOptions = field(default_factory=TableOptions)
     places: TableOptions = field(default_factory=TableOptions)
+    deaths: TableOptions = field(default_factory=TableOptions)
+    population: TableOptions = field(default_factory=TableOptions)
     all_tables: TableOptions = field(default_factory=TableOptions)
     aliases: Mapping[str, str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Matching:
+    """A table whose rows have been matched to districts, unless it is for the territory as a whole."""
+
+    table: Counts
+    matched: Matched | None
 
 
 @dataclass(frozen=True)
@@ -45,6 +56,9 @@ class Inputs:
     calls: Counts | None
     call_districts: pl.Series | None  # for each row of `calls`, its district's position; null where unknown
     places: Listed | None
+    deaths: Matching | None
+    population: Matching | None  # by age and sex
+    case_totals: Floats | None  # day x district, where the cases were given as running totals
     notes: list[Note]
 
     @property
@@ -59,12 +73,19 @@ def read_inputs(
     districts: Source | None,
     *,
     places: Source | None = None,
+    deaths: Source | None = None,
+    population: Source | None = None,
+    groups: Sequence[str] = (),
     as_of: date | None = None,
     lab_delay: int | None = None,
+    assume_complete: bool = False,
     country: str | None = None,
     reading: Reading | None = None,
 ) -> Inputs:
-    """Without `as_of`, the morning is the last day with calls. Without `districts`, the tables' own are used."""
+    """Without `as_of`, the morning is the last day with calls. Without `districts`, the tables' own are used.
+
+    With `assume_complete`, cases with neither a delay nor report dates are taken as they stand.
+    """
     reading = reading or Reading()
     shared = SharedOptions(reading.all_tables)
     call_table = case_table = None
@@ -76,28 +97,57 @@ def read_inputs(
         as_of = as_of or case_table.rows.select(pl.max_horizontal(pl.col("^(report_)?date$").max())).item()
     tables = [table for table in (call_table, case_table) if table]
     assert as_of
-    if districts is None:
-        listed = _own_districts(tables[0], reading.aliases)
-    else:
-        listed = read_districts(districts, reading.districts, shared, as_of.year)
+    listed = list_districts(districts, tables[0], reading, shared, as_of.year, groups)
     place_list = None if places is None else read_places(places, reading.places, shared)
-    if unused := shared.unused():
-        raise InputError(
-            say('No table has a column or sheet "{name}". Check --column, --where and --sheet.', name=unused[0])
-        )
+    death_table = None if deaths is None else read_deaths(deaths, reading.deaths, shared, as_of)
+    age_table = None if population is None else read_population(population, reading.population, shared)
+    shared.refuse_unused()
 
-    directory = Directory(listed, reading.aliases if districts is not None else _known(reading.aliases, listed))
-    first_day = min(table.first_date for table in tables)
-    panel = _empty_panel(listed.rows, first_day, as_of, country)
+    directory = directory_of(listed, reading.aliases, own=districts is None)
+    first_day = min(table.first_date for table in (*tables, death_table) if table and table.dated)
+    panel = empty_panel(listed.rows, first_day, as_of, country, groups)
     call_match = match_districts(call_table, directory) if call_table else None
     if call_table and call_match:
         panel = _with_calls(panel, call_table, call_match)
+    case_totals = None
     if case_table:
-        panel = _with_cases(panel, case_table, match_districts(case_table, directory), lab_delay)
-    ledgers = [table.ledger for table in (*tables, listed, place_list) if table]
+        case_match = match_districts(case_table, directory)
+        if assume_complete and lab_delay is None and "report_date" not in case_table.rows.columns:
+            lab_delay = 0
+        panel = _with_cases(panel, case_table, case_match, lab_delay)
+        if "total" in case_table.rows.columns:
+            sums, present = grid.sum_cells(case_table, case_match, "total", first_day, panel.cases.shape)
+            case_totals = np.where(present, sums, np.nan)[:, :-1]
+    dead, living = matching(death_table, directory), matching(age_table, directory)
+    ledgers = [table.ledger for table in (*tables, death_table, age_table, listed, place_list) if table]
     notes = [note for ledger in ledgers for note in ledger.notes]
     positions = call_match.positions if call_match else None
-    return Inputs(panel, listed.rows, directory, call_table, positions, place_list, notes)
+    return Inputs(panel, listed.rows, directory, call_table, positions, place_list, dead, living, case_totals, notes)
+
+
+def matching(table: Counts | None, directory: Directory) -> Matching | None:
+    if table is None:
+        return None
+    by_district = "district" in table.rows.columns or len(directory.names) == 1
+    return Matching(table, match_districts(table, directory) if by_district else None)
+
+
+def list_districts(
+    source: Source | None,
+    table: Counts,
+    reading: Reading,
+    shared: SharedOptions,
+    year: int | None,
+    groups: Sequence[str],
+) -> Listed:
+    """The user's list, or without one the districts that the table names."""
+    if taken := {"district", "territory"} & set(groups):
+        raise InputError(say('A grouping cannot be called "{name}". Rename its column.', name=taken.pop()))
+    if source is not None:
+        return read_districts(source, reading.districts, shared, year, groups)
+    if groups:
+        raise InputError(say("Groups are columns of the districts table. Give it with --districts."))
+    return _own_districts(table, reading.aliases)
 
 
 def _own_districts(table: Counts, aliases: Mapping[str, str]) -> Listed:
@@ -108,12 +158,15 @@ def _own_districts(table: Counts, aliases: Mapping[str, str]) -> Listed:
     return Listed(rows, Ledger(table.ledger.file))
 
 
-def _known(aliases: Mapping[str, str], listed: Listed) -> dict[str, str]:
+def directory_of(listed: Listed, aliases: Mapping[str, str], own: bool) -> Directory:
+    """A table's own districts need not include all that the aliases point to."""
     names = set(listed.rows["district"])
-    return {written: meant for written, meant in aliases.items() if meant in names}
+    return Directory(listed, {written: meant for written, meant in aliases.items() if meant in names or not own})
 
 
-def _empty_panel(districts: pl.DataFrame, first_day: date, as_of: date, country: str | None) -> Panel:
+def empty_panel(
+    districts: pl.DataFrame, first_day: date, as_of: date, country: str | None, groups: Sequence[str]
+) -> Panel:
     days = (as_of - first_day).days + 1
     if days > 366 * limits.YEARS or days * districts.height > limits.GRID_CELLS:
         raise InputError(
@@ -137,6 +190,7 @@ def _empty_panel(districts: pl.DataFrame, first_day: date, as_of: date, country:
         lab_delay=days,
         holidays=_holidays(country, first_day, days),
         regions=tuple(districts["region"]) if "region" in districts.columns else None,
+        groupings={heading: tuple(districts[group_column(heading)]) for heading in groups},
     )
 
 
@@ -207,7 +261,7 @@ def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | 
 
     last_day = panel.day_of(table.last_date)
     if lab_delay is None:
-        delay = panel.days - 1 - _last_complete_day(cases[: last_day + 1])
+        delay = panel.days - 1 - last_complete_day(cases[: last_day + 1])
         ledger.assume(
             say(
                 "no laboratory delay was given, so cases are taken as complete up to {day}. "
@@ -242,7 +296,7 @@ def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | 
     return replace(panel, cases=cases, lab_delay=delay)
 
 
-def _last_complete_day(cases: Floats) -> int:
+def last_complete_day(cases: Floats) -> int:
     """The last day before the dip that unfinished tests leave at the end of an export."""
     totals = np.nansum(cases, axis=1)
     day = len(totals) - 1

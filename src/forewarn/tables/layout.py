@@ -50,6 +50,33 @@ class Layout:
         cells = self.sample(position)[:_SAMPLE_ROWS]
         return 2 * sum(map(is_number, cells)) > len(cells)
 
+    def position(self, name: str) -> int:
+        exact = [at for at, heading in enumerate(self.header) if heading == name]
+        found = exact or [at for at, heading in enumerate(self.header) if heading and key(heading) == key(name)]
+        if len(found) > 1:
+            raise InputError(
+                say('{file} has several columns called "{name}". Rename all but one.', file=self.sheet.name, name=name)
+            )
+        if found:
+            return found[0]
+        near = closest(name, self.header)
+        advice: Message = (
+            say('Did you mean "{near}"?', near=near)
+            if near
+            else say("Its columns are: {headings}.", headings=_listed(self.header))
+        )
+        raise InputError(join(say('{file} has no column "{name}".', file=self.sheet.name, name=name), advice))
+
+    def several(self, role: str, headings: list[str]) -> InputError:
+        return InputError(
+            say(
+                "{file} has several columns that may be {role}: {headings}. Choose one with --column {role}=NAME.",
+                file=self.sheet.name,
+                role=role,
+                headings=headings,
+            )
+        )
+
     def lacks(self, role: str) -> InputError:
         return InputError(
             say(
@@ -159,32 +186,14 @@ def _lay_out(sheet: Sheet, kind: Kind, options: TableOptions, shared: SharedOpti
     shared.used.update(columns.values(), where)
     layout.options = options = replace(options, columns={**columns, **options.columns})
     for name, values in {**where, **options.where}.items():
-        layout.where[_position(layout, name)] = (values,) if isinstance(values, str) else tuple(values)
-    layout.roles = {role: _position(layout, name) for role, name in options.columns.items() if name}
+        layout.where[layout.position(name)] = (values,) if isinstance(values, str) else tuple(values)
+    layout.roles = {role: layout.position(name) for role, name in options.columns.items() if name}
     # Whole headings go first, so that a hint never takes a column that another role names exactly.
     for worst_rank in (HINTED - 1, 3 * HINTED):
         for role in kind.roles:
             if role.name not in layout.roles and role.name not in options.columns:
                 _assign(layout, role, worst_rank)
     return layout
-
-
-def _position(layout: Layout, name: str) -> int:
-    exact = [at for at, heading in enumerate(layout.header) if heading == name]
-    found = exact or [at for at, heading in enumerate(layout.header) if heading and key(heading) == key(name)]
-    if len(found) > 1:
-        raise InputError(
-            say('{file} has several columns called "{name}". Rename all but one.', file=layout.sheet.name, name=name)
-        )
-    if found:
-        return found[0]
-    near = closest(name, layout.header)
-    advice: Message = (
-        say('Did you mean "{near}"?', near=near)
-        if near
-        else say("Its columns are: {headings}.", headings=_listed(layout.header))
-    )
-    raise InputError(join(say('{file} has no column "{name}".', file=layout.sheet.name, name=name), advice))
 
 
 def _assign(layout: Layout, role: Role, worst_rank: int) -> None:
@@ -200,11 +209,4 @@ def _assign(layout: Layout, role: Role, worst_rank: int) -> None:
     if len(best) == 1:
         layout.roles[role.name] = best[0]
     elif best and (role.holds or role.name == "district") and role.name != "population":
-        raise InputError(
-            say(
-                "{file} has several columns that may be {role}: {headings}. Choose one with --column {role}=NAME.",
-                file=layout.sheet.name,
-                role=role.name,
-                headings=[layout.header[position] for position in best],
-            )
-        )
+        raise layout.several(role.name, [layout.header[position] for position in best])

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import polars as pl
 
 from forewarn.messages import InputError, Message, join, say, say_count
+from forewarn.panel import WHOLE_TERRITORY
 from forewarn.tables import cells
 from forewarn.tables.counts import Counts
 from forewarn.tables.districts import Listed
@@ -15,7 +16,6 @@ from forewarn.tables.names import clean, closest, code_key, key
 from forewarn.tables.numbers import is_unspecified
 
 UNKNOWN_DISTRICT = "unknown district"
-WHOLE_TERRITORY = "whole territory"
 _NAMES_EXPLAINED = 8
 
 

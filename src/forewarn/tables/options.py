@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Literal
 
+from forewarn.messages import InputError, say
+
 DateOrder = Literal["dmy", "mdy", "ymd"]
 DecimalMark = Literal["point", "comma"]
 CountsAre = Literal["daily", "cumulative"]
@@ -36,6 +38,9 @@ class SharedOptions:
     options: TableOptions = field(default_factory=TableOptions)
     used: set[str] = field(default_factory=set)
 
-    def unused(self) -> list[str]:
+    def refuse_unused(self) -> None:
         named = [*self.options.columns.values(), *self.options.where, self.options.sheet]
-        return [name for name in named if name and name not in self.used]
+        if unused := [name for name in named if name and name not in self.used]:
+            raise InputError(
+                say('No table has a column or sheet "{name}". Check --column, --where and --sheet.', name=unused[0])
+            )

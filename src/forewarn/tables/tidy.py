@@ -6,12 +6,12 @@ from collections.abc import Mapping
 import polars as pl
 
 from forewarn.messages import say
+from forewarn.panel import WHOLE_TERRITORY
 from forewarn.tables import cells
 from forewarn.tables.counts import Counts, written_names
 from forewarn.tables.districts import Listed
 from forewarn.tables.matching import (
     UNKNOWN_DISTRICT,
-    WHOLE_TERRITORY,
     Directory,
     match_districts,
     note_no_district,

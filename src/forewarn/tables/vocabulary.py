@@ -53,7 +53,8 @@ class Role:
 
 HINTED = 10
 CUMULATIVE = {"cumulative", "cum", "acumulado", "acumulados", "acumulada", "acumuladas", "acum"}
-COUNTED = {"calls", "llamadas", "llamados", "cases", "casos"}
+ALL_GROUPS = {"ambos", "ambos sexos", "both", "both sexes", "all ages", "todas las edades", "persons"}
+COUNTED = {"calls", "llamadas", "llamados", "cases", "casos", "deaths", "muertes", "fallecidos", "defunciones"}
 PERSONAL = {
     "age",
     "edad",
@@ -74,7 +75,7 @@ NOT_COUNTS = (
 )
 _UNANSWERED = "unanswered abandoned missed abandonadas abandonados perdidas perdidos no sin"
 _ANY_COUNT = "count, counts, n, cantidad, cant, conteo, recuento, total, frequency, frecuencia, value, valor"
-_ANY_COUNT_HINTS = "count cantidad cant conteo recuento"
+ANY_COUNT_HINTS = "count cantidad cant conteo recuento"
 _DISTRICT_WORDS = (
     "district, distrito, partido, municipio, municipality, comuna, county, borough, canton, alcaldia, delegacion;"
     "departamento, department, area, local authority; localidad, city, ciudad, town, location, jurisdiccion"
@@ -111,7 +112,7 @@ LISTED_CODE = Role("code", "code, codigo;" + _CODE_WORDS, IDENTIFIERS, "postal z
 CALLS = Role(
     "calls",
     f"calls, llamadas, llamados; {_ANY_COUNT}",
-    f"calls llamadas llamados; consultas visits {_ANY_COUNT_HINTS}",
+    f"calls llamadas llamados; consultas visits {ANY_COUNT_HINTS}",
     f"{NOT_COUNTS} {_UNANSWERED}",
     is_number,
 )
@@ -119,14 +120,14 @@ CASES = Role(
     "cases",
     "cases, casos, new cases, casos nuevos, nuevos casos;"
     f"confirmed cases, casos confirmados, confirmed, confirmados, positives, positivos; {_ANY_COUNT}",
-    f"confirmed confirmados; cases casos positivos; {_ANY_COUNT_HINTS}",
+    f"confirmed confirmados; cases casos positivos; {ANY_COUNT_HINTS}",
     f"{NOT_COUNTS} suspected sospechosos discarded descartados active activos recovered recuperados",
     is_number,
 )
 COUNT = Role(
     "count",
     f"count; cases, casos, observed; calls, llamadas, llamados; {_ANY_COUNT}",
-    f"cases casos calls llamadas llamados {_ANY_COUNT_HINTS}",
+    f"cases casos calls llamadas llamados {ANY_COUNT_HINTS}",
     NOT_COUNTS,
     is_number,
 )
@@ -163,6 +164,15 @@ REGION = Role(
 )
 PROVINCE = Role("region", f"{_PROVINCE_WORDS}; region")
 
+AGE = Role(
+    "age",
+    "age, edad; age band, age group, grupo edad, grupo etario, rango edad, franja etaria",
+    "age edad etario",
+    "unit unidad meses from to desde hasta",
+)
+AGE_UNIT = Role("age_unit", "age unit, unidad edad, edad anos meses, tipo edad")
+SEX = Role("sex", "sex, sexo, gender, genero")
+
 
 @dataclass(frozen=True)
 class Kind:
@@ -173,6 +183,9 @@ class Kind:
     sheet_titles: str = ""
     count: Role | None = None
     daily: bool = True
+    needs_dates: bool = True
+    numbered_days: bool = False
+    whole: bool = True  # false for a measure, such as beds in use, which may be fractional and may only rise
 
 
 CALLS_TABLE = Kind(
@@ -183,6 +196,39 @@ CALLS_TABLE = Kind(
 )
 CASES_TABLE = Kind(
     say("the cases table"), (DATE, REPORT_DATE, CASES, CODE, DISTRICT, PROVINCE, ID), "cases casos", CASES
+)
+DEATHS = Role(
+    "deaths",
+    f"deaths, muertes, fallecidos, fallecimientos, defunciones, decesos, new deaths; {_ANY_COUNT}",
+    f"deaths muertes fallecidos fallecimientos defunciones decesos; {ANY_COUNT_HINTS}",
+    NOT_COUNTS,
+    is_number,
+)
+ACTIVE = Role("active", "active, activos, active cases, casos activos", "active activos", holds=is_number)
+DEATH_DATE = Role(
+    "date",
+    "death date, date death, fecha fallecimiento, fecha defuncion, fecha muerte;" + DATE.headings,
+    DATE.hints,
+    "birth nacimiento nac",
+    is_date,
+)
+DEATHS_TABLE = Kind(
+    say("the deaths table"),
+    (DEATH_DATE, REPORT_DATE, DEATHS, CODE, DISTRICT, PROVINCE, AGE_UNIT, AGE, SEX, ID),
+    "deaths muertes fallecidos",
+    DEATHS,
+)
+POPULATION_TABLE = Kind(
+    say("the population table"),
+    (POPULATION, AGE, SEX, CODE, DISTRICT),
+    "population poblacion",
+    POPULATION,
+    daily=False,
+    needs_dates=False,
+)
+FATALITY = Role("fatality", "fatality, ifr, letalidad", "fatality ifr letalidad", holds=is_number)
+FATALITY_TABLE = Kind(
+    say("the fatality table"), (FATALITY, AGE, SEX), count=FATALITY, daily=False, needs_dates=False, whole=False
 )
 SERIES_TABLE = Kind(
     say("the table of counts"), (DATE, COUNT, CODE, DISTRICT, PROVINCE, ID), "counts cases casos", COUNT, daily=False

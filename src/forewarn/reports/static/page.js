@@ -24,6 +24,7 @@ function draw(id, layout = {}) {
 function showPlace() {
   byId("place-name").textContent = chooser.selectedOptions[0].textContent;
   byId("place-reason")?.replaceChildren(byId(`row-${chooser.value}`)?.querySelector(".reason").textContent ?? "");
+  byId("place-summary")?.replaceChildren(data.places[chooser.value].summary);
   Object.keys(data.charts).filter((id) => id.startsWith("place-")).forEach((id) => draw(id));
 }
 
@@ -52,7 +53,10 @@ function setUpRanking(table) {
   }
   byId("find")?.addEventListener("input", filter);
   byId("show-all")?.addEventListener("click", () => { all = true; filter(); });
-  // On a phone each row is a card, and its figures carry the column headings.
+}
+
+// On a phone each row is a card, and its figures carry the column headings.
+function passHeadings(table) {
   [...table.tHead.rows[0].cells].forEach((cell, at) => table.style.setProperty(`--heading-${at + 1}`, JSON.stringify(cell.textContent)));
 }
 
@@ -73,6 +77,7 @@ async function drawAll() {
 }
 
 if (byId("ranking")) setUpRanking(byId("ranking"));
+document.querySelectorAll(".cards-on-phone").forEach(passHeadings);
 if (chooser) setUpPlaces();
 window.addEventListener("beforeprint", fitToPaper);
 window.addEventListener("afterprint", drawAll);
