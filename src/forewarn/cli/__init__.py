@@ -9,17 +9,38 @@ from typing import Annotated, Any
 import typer
 
 from forewarn import __version__
-from forewarn.cli import alarms, backtest, demo, estimates, morning, published, tables
+from forewarn.cli import (
+    alarms,
+    archive,
+    backtest,
+    daily,
+    delays,
+    demo,
+    estimates,
+    indicators,
+    init,
+    morning,
+    published,
+    tables,
+)
 from forewarn.cli.command import requested_language
 from forewarn.messages import Language, catalogue, mark
 
 _COMMANDS = (
     morning.run,
     demo.demo,
+    init.init,
+    daily.daily,
+    daily.replay,
+    delays.delays,
     tables.tidy,
     alarms.rows,
     alarms.scan,
     alarms.detect,
+    indicators.index,
+    indicators.rt,
+    indicators.doubling,
+    indicators.prevalence,
     estimates.correct_delays,
     estimates.export,
     backtest.backtest,
@@ -61,6 +82,10 @@ def main(arguments: Sequence[str] | None = None) -> int:
     app.callback(help=mark("Today's cases per district, and where to send a team. To try it: forewarn demo"))(_options)
     for command in _COMMANDS:
         app.command(help=command.__doc__, short_help=command.__doc__)(command)
+    group = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
+    for command in archive.COMMANDS:
+        group.command(help=command.__doc__, short_help=command.__doc__)(command)
+    app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
     program = typer.main.get_command(app)
     if "--help" in arguments or not arguments:
         _translate_help(program, requested_language(arguments))

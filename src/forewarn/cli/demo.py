@@ -30,6 +30,9 @@ def demo(
     terminal: Terminal,
     *,
     out: Annotated[Path, Option(metavar="DIR", help=mark("Folder for the results."))] = Path("forewarn-demo"),
+    workspace: Annotated[
+        Path | None, Option(metavar="DIR", help=mark("Make a workspace with four weeks of publications instead."))
+    ] = None,
     seed: flags.Seed = 0,
     form: flags.FormatFlag = "table",
 ) -> None:
@@ -39,18 +42,23 @@ def demo(
     from forewarn.tables.output import write_files
 
     province, config = simulate_province(seed=seed), out / FILE_NAME
+    assert province.outbreak
+    planted = say(
+        "Simulated data is in {path}. An outbreak was planted in {place} ({district}); the run is not told where.",
+        path=str(workspace or out),
+        place=province.neighbourhoods.names[province.outbreak.neighbourhood],
+        district=province.districts.names[province.outbreak.district],
+    )
+    if workspace:
+        from forewarn.cli.demo_workspace import fill_workspace
+
+        fill_workspace(terminal, workspace, province, seed, form)
+        terminal.tell(planted)
+        return
     files = export_files(province, seed) | {FILE_NAME: _SETTINGS.format(language=terminal.language).encode()}
     own_folder = config.is_file() and config.read_bytes().startswith(_SETTINGS.partition("\n")[0].encode())
     if not own_folder and any((out / name).exists() for name in (*files, "report.html", "run.json")):
         raise InputError(say("{path} holds files that the demo would replace. Choose another --out.", path=str(out)))
     write_files(out, files)
-    assert province.outbreak
-    terminal.tell(
-        say(
-            "Simulated data is in {path}. An outbreak was planted in {place} ({district}); the run is not told where.",
-            path=str(out),
-            place=province.neighbourhoods.names[province.outbreak.neighbourhood],
-            district=province.districts.names[province.outbreak.district],
-        )
-    )
+    terminal.tell(planted)
     run_morning(terminal, load_settings(terminal, flags.ReadingFlags(config=config)), form)

@@ -1,0 +1,181 @@
+"""Reading a feed's file, and keeping only the columns that the settings ask for."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+from datetime import date
+from pathlib import Path
+
+import polars as pl
+
+from forewarn.archive.rebuild import table_at
+from forewarn.archive.reported import has_nothing_to_count
+from forewarn.messages import InputError, Note, say
+from forewarn.tables import arrangement, cells
+from forewarn.tables.bands import read_deaths, read_population
+from forewarn.tables.counts import read_counts
+from forewarn.tables.districts import read_districts, read_places
+from forewarn.tables.layout import Layout, open_table
+from forewarn.tables.names import key
+from forewarn.tables.numbers import is_blank
+from forewarn.tables.options import SharedOptions
+from forewarn.tables.snapshots import Snapshot, cells_of, column_names
+from forewarn.tables.sources import Source
+from forewarn.workspace.feeds import DAILY_FEEDS, Feed
+
+_DIMENSIONS = ("date", "report_date", "district", "code", "region", "neighbourhood", "age", "sex")
+_YEAR = re.compile(r"(19|20)\d\d")
+
+
+@dataclass(frozen=True)
+class Selection:
+    snapshot: Snapshot
+    roles: dict[str, str]  # the heading of each role that is stored
+    left_out: list[str]
+    notes: list[Note]
+
+
+def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> Selection:
+    """The whole file is read first, since the signs of a misreading may lie in columns that are not kept."""
+    how = feed.how
+    with open_table(path, how.kind, how.options, SharedOptions(how.shared)) as layout:
+        positions = _asked_for(layout, feed)
+        snapshot = cells_of(layout, positions, tidy=how.kind.count is not None)
+    names = column_names(layout)
+    roles = {role: names[at] for role, at in layout.roles.items() if at in positions}
+    left_out = [name for at, name in enumerate(layout.header) if name and at not in positions]
+    if feed.name == "deaths" and "date" in roles and "deaths" not in roles:
+        snapshot = _only_the_dead(snapshot, roles["date"])
+    if snapshot.ledger.rows_read > 2 * snapshot.cells.height and feed.name == "deaths":
+        # The reader would warn of everyone who is alive.
+        notes = [] if has_nothing_to_count(snapshot.cells, how) else _understood(snapshot.cells, feed, published)[1]
+    else:
+        understood, notes = _understood(path, feed, published)
+        if not understood.equals(_understood(snapshot.cells, feed, published)[0]):
+            raise InputError(
+                say(
+                    "{file} would be read differently without the columns that are not stored ({names}). "
+                    "Name those that matter under keep in [workspace.{feed}].",
+                    file=path.name,
+                    names=left_out,
+                    feed=feed.name,
+                )
+            )
+    selection = Selection(snapshot, roles, left_out, notes)
+    if feed.settings.holds == "recent" and feed.name in DAILY_FEEDS:
+        selection = replace(selection, snapshot=_with_earlier_days(snapshot, feed, published, confirmed))
+    return replace(selection, snapshot=replace(selection.snapshot, key=_key(selection, feed)))
+
+
+def _only_the_dead(snapshot: Snapshot, column: str) -> Snapshot:
+    """Where deaths are a column of the list of cases, most rows have no date."""
+    dead = ~cells.matches(snapshot.cells[column], is_blank, empty=True)
+    if 2 * dead.sum() >= dead.len():
+        return snapshot
+    return replace(snapshot, cells=snapshot.cells.filter(dead), rows=snapshot.rows.filter(dead))
+
+
+def _asked_for(layout: Layout, feed: Feed) -> list[int]:
+    wide = []
+    if count := layout.kind.count:
+        arrangement.settle_roles(layout)
+        wide = arrangement.day_columns(layout) or arrangement.district_columns(layout, count.name)
+        if "date" not in layout.roles and "sex" not in layout.roles and not wide:  # perhaps a column for each sex
+            wide = arrangement.possible_counts(layout)
+    elif feed.name == "districts" and "population" not in layout.roles:
+        wide = [at for at in layout.spare() if _YEAR.search(layout.header[at]) and layout.mostly_numbers(at)]
+    # A telephone number is recognised by its heading, but stored only if the settings name it.
+    roles = [at for role, at in layout.roles.items() if role != "caller" or role in layout.options.columns]
+    wanted = set(map(key, feed.settings.keep))
+    kept = [at for at, heading in enumerate(layout.header) if heading and key(heading) in wanted]
+    return sorted({*roles, *layout.where, *wide, *kept})
+
+
+def _understood(source: Source, feed: Feed, published: date) -> tuple[pl.DataFrame, list[Note]]:
+    options, shared = feed.how.options, SharedOptions(feed.how.shared)
+    if feed.how.kind.count:
+        if feed.name == "population":
+            table = read_population(source, options, shared)
+        elif feed.name == "deaths":
+            table = read_deaths(source, options, shared, published)
+        else:
+            table = read_counts(source, feed.how.kind, options, shared, published)
+        cell = [name for name in (*_DIMENSIONS, "age_from") if name in table.rows.columns]
+        sums = table.rows.group_by(cell).agg(pl.col("count").sum())
+        return sums.with_columns(pl.col(cell).cast(pl.String)).sort(cell), table.ledger.notes
+    if feed.name == "places":
+        listed = read_places(source, options, shared)
+    else:
+        listed = read_districts(source, options, shared, published.year)
+    return listed.rows.drop("row"), listed.ledger.notes
+
+
+def _key(selection: Selection, feed: Feed) -> tuple[str, ...]:
+    """An identifier, or else a count's date and place. It is chosen once, and only if it is unique then."""
+    catalogue, roles, table = feed.catalogue(), selection.roles, selection.snapshot.cells
+    if catalogue.publications:
+        if missing := [name for name in catalogue.key if name not in table.columns]:
+            raise InputError(
+                say(
+                    '{file} has no column "{name}", by which the earlier files told their records apart. '
+                    "Give that column its old heading.",
+                    file=selection.snapshot.ledger.file,
+                    name=missing[0],
+                )
+            )
+        return catalogue.key
+    count = feed.how.kind.count
+    if not count or feed.name not in DAILY_FEEDS:
+        return ()
+    wanted = ("id",) if "id" in roles else _DIMENSIONS if count.name in roles and "report_date" not in roles else ()
+    names = tuple(roles[role] for role in wanted if role in roles)
+    return names if names and not pl.DataFrame([table[name] for name in names]).is_duplicated().any() else ()
+
+
+def _with_earlier_days(snapshot: Snapshot, feed: Feed, published: date, confirmed: bool) -> Snapshot:
+    """A file of recent days replaces the dates that it has, and leaves the others as they were."""
+    catalogue = feed.catalogue()
+    if not (held := len(catalogue.until(published))):
+        return snapshot
+    if held < len(catalogue.publications):
+        raise InputError(
+            say(
+                "{file} holds only recent days, and later files are already archived. "
+                "Take the date out of its name, so that it counts as arriving today.",
+                file=snapshot.ledger.file,
+            )
+        )
+    earlier = table_at(catalogue, held - 1)
+    both = pl.concat([earlier, snapshot.cells], how="diagonal")
+    with open_table(both, feed.how.kind, feed.how.options, SharedOptions(feed.how.shared)) as layout:
+        arrangement.settle_roles(layout)
+        role = "report_date" if "report_date" in layout.roles else "date"
+        if role not in layout.roles or set(earlier.columns) != set(snapshot.cells.columns):
+            raise InputError(
+                say(
+                    "{file} cannot be joined to the earlier days. It needs a column of dates, and the same columns as "
+                    "before: {names}.",
+                    file=snapshot.ledger.file,
+                    names=earlier.columns,
+                )
+            )
+        ledger = cells.open_ledger(layout)
+        rows = cells.collect_body(layout, {role: cells.day_text(layout, layout.roles[role])}, ledger)
+        days = cells.as_dates(rows, role, layout, ledger)
+    old, new = days.head(earlier.height), days.tail(snapshot.cells.height).drop_nulls()
+    # A stray row with an old date must not wipe out that day.
+    had, has = Counter(old.drop_nulls()), Counter(new)
+    if not confirmed and (thin := sorted(day for day in has if had[day] >= 10 and has[day] < had[day] / 2)):
+        raise InputError(
+            say(
+                "{file} would leave {day} with {new} of its {old} rows. Export that day whole or leave it out, "
+                "or add --confirm if those rows were truly removed.",
+                file=snapshot.ledger.file,
+                day=thin[0],
+                new=has[thin[0]],
+                old=had[thin[0]],
+            )
+        )
+    kept = earlier.filter((~old.is_in(new.unique().implode())).fill_null(False))
+    numbers = pl.concat([pl.zeros(kept.height, snapshot.rows.dtype, eager=True), snapshot.rows])
+    return replace(snapshot, cells=pl.concat([kept, snapshot.cells], how="diagonal"), rows=numbers)
