@@ -36,6 +36,7 @@ def alarm_index(
     *,
     since: date | str | None = None,
     day_one: date | str | None = None,
+    lab_delay: int | None = None,
     districts: Source | None = None,
     groups: Sequence[str] = (),
     as_of: date | str | None = None,
@@ -44,7 +45,12 @@ def alarm_index(
 ) -> pl.DataFrame:
     """Silva's epidemic alarm index for every day, from a table with a column for each variable."""
     where = _where(districts, groups, as_of, reading)
-    return _frame(index_of(table, where, settings or IndexSettings(), as_date(since), as_date(day_one)), lang)
+    return _frame(
+        index_of(
+            table, where, settings or IndexSettings(), as_date(since), as_date(day_one), lab_delay=as_delay(lab_delay)
+        ),
+        lang,
+    )
 
 
 def reproduction_number(

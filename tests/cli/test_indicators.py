@@ -78,7 +78,7 @@ def test_the_hotlines_estimate_moves_the_index_past_the_last_lab_result(cli, tmp
     today = last_day(cli("index", "--estimates", "out", "--least-peak", 3, *JSON).records, "Tigre")
     morning = pl.read_csv(tmp_path / "out" / "indicators.csv").filter(district="Tigre")
     assert (today["date"], today["index"]) == (str(day(89)), pytest.approx(morning["index"].item()))
-    saved(tmp_path, deaths=DEATHS)
+    saved(tmp_path, deaths=DEATHS.filter(pl.col("date") <= day(82)))
     both = last_day(cli("index", "deaths.csv", "--estimates", "out", *JSON).records, "Tigre")
     assert both["index"] == pytest.approx(0.4 * today["index"] + 0.6 * both["index_deaths"])
 
@@ -184,6 +184,7 @@ def test_other_bands_a_list_of_deaths_and_a_fatality_table(cli, tmp_path):
     assert 'row 3: "adulto" is not an age' in cli("prevalence", "d.csv", *flags).err
 
 
+@pytest.mark.filterwarnings("ignore:The population has no ages")
 def test_prevalence_by_district_and_group():
     deaths = DEATHS.filter(pl.col("deaths") > 0, pl.col("district") != "Morón")
     found = forewarn.prevalence(deaths, cases=CASES, districts=RINGS, groups="ring").filter(method="homogeneous")
@@ -221,3 +222,79 @@ def test_the_mornings_rt_rests_on_the_estimates():
     late = forewarn.run(calls, dipped, districts, lab_delay=7).indicators.row(0, named=True)
     exact = forewarn.reproduction_number(GROWING).row(-1, named=True)
     assert late["rt"] > 1 and late["rt_lower95"] < exact["lower95"] < exact["upper95"] < late["rt_upper95"]
+
+
+def test_an_empty_count_among_totals_is_pointed_out(cli, tmp_path):
+    (tmp_path / "d.csv").write_text("edad,sexo,muertes\n0-59,F,\n60+,F,90\nFuente: registro civil\n")
+    (tmp_path / "p.csv").write_text(PEOPLE)
+    outcome = cli("prevalence", "d.csv", "--population", "p.csv", *JSON)
+    assert outcome.records[0]["deaths"] == 90
+    assert "Warning: d.csv: 1 count is empty" in outcome.err
+
+
+@pytest.fixture
+def prevalence(cli, tmp_path):
+    def invoke(deaths, *flags):
+        (tmp_path / "d.csv").write_text(deaths, encoding="utf-8")
+        (tmp_path / "p.csv").write_text(PEOPLE)
+        return cli("prevalence", "d.csv", "--population", "p.csv", *flags, *JSON)
+
+    return invoke
+
+
+@pytest.mark.parametrize(
+    "deaths",
+    [
+        "fecha,fallecidos_acumulados\n2020-05-01,500\n2020-05-02,510\n2020-05-05,550\n",
+        "edad,fallecidos_acumulados\n0-59,50\n60+,500\n",
+        "edad,hombres,mujeres,sin dato,total\n0-59,20,20,10,50\n60+,200,200,100,500\n",
+        "edad,H,M\n0-59,30,20\n60+,300,200\n",
+    ],
+)
+def test_every_death_is_counted_once(prevalence, deaths):
+    assert prevalence(deaths).records[0]["deaths"] == 550
+
+
+def test_survivors_and_undated_deaths_are_pointed_out(prevalence):
+    assert '--where "fallecido=VALUE"' in prevalence("edad,fallecido\n70,SI\n30,NO\n").err
+    assert "Warning: d.csv: not used: row 3 (no date" in prevalence("fecha,edad\n2020-05-01,70\n,30\n").err
+
+
+def test_cases_that_do_not_cover_the_deaths_are_pointed_out(prevalence, tmp_path):
+    saved(tmp_path, cases=ONE.select("date", "cases").head(40))
+    assert (
+        "does not cover the deaths" in prevalence(ONE.select("date", "deaths").write_csv(), "--cases", "cases.csv").err
+    )
+
+
+def test_old_deaths_do_not_pass_for_todays():
+    situation = forewarn.run(CALLS, CASES, DISTRICTS, lab_delay=7, deaths=DEATHS.filter(pl.col("date") <= day(50)))
+    assert "The deaths end on 2020-05-21" in " ".join(situation.warnings)
+    whole = situation.prevalence.filter(scope="territory").row(0, named=True)
+    assert whole["per_case"] == pytest.approx(
+        whole["infections"] / CASES.filter(pl.col("date") <= day(36))["cases"].sum()
+    )
+
+
+STEADY = long_table(np.full((50, 3), 100), "cases")
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_gaps_in_running_totals_and_stalled_feeds_are_no_decline():
+    quilmes = pl.col("district") == "Quilmes"
+    totals = STEADY.select("date", "district", casos_acumulados=pl.col("cases").cum_sum().over("district"))
+    gaps = totals.filter(~(quilmes & pl.col("date").is_between(day(44), day(45))))
+    for cases in (gaps, STEADY.filter(~(quilmes & (pl.col("date") > day(42))))):
+        assert forewarn.reproduction_number(cases)["upper95"].min() > 1
+
+
+def test_the_index_uses_only_what_was_reported():
+    known = SLOWLY_REPORTED.filter(pl.col("report_date") <= day(50))
+    found = forewarn.alarm_index(SLOWLY_REPORTED, as_of=day(50))
+    assert found.equals(forewarn.alarm_index(known))
+    assert found["index"][-1] > 90
+
+
+def test_the_index_names_the_columns_that_it_leaves_out(cli, tmp_path):
+    saved(tmp_path, one=ONE.rename({"cases": "nuevos", "deaths": "muertos"}))
+    assert 'are cases = "nuevos", deaths = "muertos". To use beds too' in cli("index", "one.csv").err

@@ -91,9 +91,11 @@ def index(
     ] = None,
     draws: Annotated[int | None, Option(metavar="N", help=mark("Draws for the interval (default 500)."))] = None,
     seed: flags.Seed = 0,
+    lab_delay: flags.LabDelay = None,
     place: PlaceFlags,
     reading: flags.ReadingFlags,
 ) -> None:
+    from forewarn.arguments import as_delay
     from forewarn.cli.settings import load_settings
     from forewarn.indicators.alarm_index import IndexSettings
     from forewarn.severity.from_tables import index_of
@@ -102,7 +104,15 @@ def index(
     how = IndexSettings(**_given(weights=weights, window=window, draws=draws, seed=seed, least_peak=least_peak))
     settings = load_settings(terminal, reading)
     hotline = _estimated_by_run(estimates, terminal) if estimates else None
-    found = index_of(file, place.where(settings), how, flags.parse_date(since), flags.parse_date(day_one), hotline)
+    found = index_of(
+        file,
+        place.where(settings),
+        how,
+        flags.parse_date(since),
+        flags.parse_date(day_one),
+        hotline,
+        as_delay(lab_delay),
+    )
     _deliver(terminal, "index", found, place, settings, file)
 
 

@@ -17,7 +17,7 @@ from forewarn.reports.fit import fit_charts
 from forewarn.reports.indicators import TITLES, in_words
 from forewarn.reports.pages import render_page
 from forewarn.reports.place_charts import place_charts, place_series
-from forewarn.reports.prevalence import prevalence_charts, share_in_words, two_readings
+from forewarn.reports.prevalence import infected_in_words, prevalence_charts, two_readings
 from forewarn.tables.shapes import Shapes
 
 _CHARTED = 15
@@ -130,7 +130,7 @@ def morning_page(
         totals=totals,
         total_today=morning.nowcast.totals.daily.quantiles[-1, -1, _MEDIAN_AND_RANGE].tolist(),
         readings=two_readings(severity.infected, severity.undercount),
-        infected=severity.infected and share_in_words(severity.infected.best, -1),
+        infected=severity.infected and infected_in_words(severity.infected),
         today=morning.nowcast.districts.daily.quantiles[-1][:, _MEDIAN_AND_RANGE].tolist(),
         map=_map(morning, rows, shapes),
         fit=fit,

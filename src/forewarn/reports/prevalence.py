@@ -27,6 +27,17 @@ def share_in_words(reading: Reading, place: int, today: bool = False) -> Message
     return join("–") if np.isnan(share["value"]) else say("{value:.1%} ({lower:.1%}–{upper:.1%})", **share)
 
 
+def infected_in_words(infected: Infected) -> Message:
+    """The whole territory's share, with its date and its method."""
+    when = (
+        say("Infected by {day}", day=infected.infected_by)
+        if infected.day
+        else say("Infected up to two weeks before the count")
+    )
+    method = say("by age and sex") if infected.best is infected.found.age_and_sex else say("from all deaths")
+    return say("{when}, {method}: {share}", when=when, method=method, share=share_in_words(infected.best, -1))
+
+
 def two_readings(infected: Infected | None, undercount: Measured | None) -> list[Message]:
     """What deaths and the hotline each say of the whole territory's unconfirmed infections."""
     said = []
@@ -60,9 +71,7 @@ def prevalence_charts(infected: Infected | None, undercount: Measured | None, la
         )
     if per_case := {name: values for name, values in per_case.items() if not np.isnan(values[0])}:
         value, lower, upper = np.array(list(per_case.values())).clip(0).round(2).T
-        charts["per-case"] = figures.ranked(
-            list(per_case), value, lower, upper, say("For each confirmed case"), longest=32
-        )
+        charts["per-case"] = figures.ranked(list(per_case), value, lower, upper, say("Per case"), longest=32)
     if infected:
         labels = [show(label, language) for label in infected.places.labels]
         rows = [(name, one, at) for name, one in readings.items() for at in [len(labels) - 1] if not one.status[at]]
@@ -75,8 +84,8 @@ def prevalence_charts(infected: Infected | None, undercount: Measured | None, la
             value, lower, upper = (
                 (100 * np.array([list(_bounds(one.share, at).values()) for _, one, at in rows])).round(2).T
             )
-            charts["infected"] = figures.ranked(
-                names, value, lower, upper, say("Infected, % of the population"), longest=32
+            charts["infected" if len(labels) == 1 else "most-infected"] = figures.ranked(
+                names, value, lower, upper, say("% infected"), longest=32
             )
     return charts
 
@@ -98,7 +107,7 @@ def prevalence_page(infected: Infected, language: Language, simulated: bool) -> 
         {"charts": prevalence_charts(infected, infected.undercount, language)},
         as_of=infected.day,
         simulated=simulated,
-        share=share_in_words(infected.best, -1),
+        headline=infected_in_words(infected),
         methods=METHODS.values(),
         readings=two_readings(infected, infected.undercount),
         rows=rows,

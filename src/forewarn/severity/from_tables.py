@@ -8,6 +8,7 @@ import numpy as np
 import polars as pl
 
 from forewarn.estimates.regression import recent_sums
+from forewarn.estimates.silences import screen
 from forewarn.estimates.undercount import Measured
 from forewarn.indicators.alarm_index import PAPER_WEIGHTS, IndexSettings
 from forewarn.indicators.doubling import DoublingSettings
@@ -64,6 +65,7 @@ def index_of(
     since: date | None = None,
     day_one: date | None = None,
     hotline: trends.Cases | None = None,
+    lab_delay: int | None = None,
 ) -> Assessed:
     """`hotline` is a morning's estimate. Unless weights say otherwise, it takes the place of the table's cases."""
     if table is None:
@@ -74,19 +76,31 @@ def index_of(
     if names == []:
         return index_of(None, where, settings, since, hotline=hotline)
     as_of = where.as_of or (hotline.last_day if hotline else None)
-    read = read_variables(table, names or None, where.districts, where.groups, as_of, day_one, where.reading)
-    places = Places.of(read.panel)
-    variables = {name: places.with_totals(values) for name, values in read.values.items()}
-    if hotline:
-        if settings.weights is None:
-            usual = next((weights for weights in PAPER_WEIGHTS if set(weights) == {*variables, "cases"}), None)
-            variables.pop("cases", None)
-            renamed = usual and {HOTLINE if name == "cases" else name: weight for name, weight in usual.items()}
-            settings = replace(settings, weights=renamed)
-        days = max(read.panel.days, len(hotline.counts) + (read.panel.as_of - hotline.last_day).days)
-        variables = {name: recent_sums(values, 1, days) for name, values in variables.items()}
-        variables[HOTLINE] = _aligned(hotline, places, read.panel.as_of, days)
-    return _noted(trends.assess_index(places, read.panel.as_of, variables, settings, since), read.notes)
+    read = read_variables(table, names or None, where.districts, where.groups, as_of, day_one, lab_delay, where.reading)
+    panel, notes, variables = next(iter(read.panels.values())), read.notes, {}
+    places = Places.of(panel)
+    for name, own in read.panels.items():
+        cases, said = trends.latest_cases(own) if name in ("cases", "deaths") else (trends.complete_cases(own), [])
+        variables[name] = np.pad(cases.counts, ((0, panel.days - len(cases.counts)), (0, 0)), constant_values=np.nan)
+        notes += said if name == "cases" else []
+    if hotline is None:
+        days = max(panel.days - (lab_delay or 0), 1) if panel.reports is None else panel.days
+        variables = {name: values[:days] for name, values in variables.items()}
+        return _noted(trends.assess_index(places, panel.date_of(days - 1), variables, settings, since), notes)
+    if settings.weights is None:
+        usual = next((weights for weights in PAPER_WEIGHTS if set(weights) == {*variables, "cases"}), None)
+        variables.pop("cases", None)
+        renamed = usual and {HOTLINE if name == "cases" else name: weight for name, weight in usual.items()}
+        settings = replace(settings, weights=renamed)
+    days = max(panel.days, len(hotline.counts) + (panel.as_of - hotline.last_day).days)
+    for name, values in variables.items():
+        variables[name], shift = trends.brought_forward(values, days)
+        if 0 < shift <= trends.LONGEST_SHIFT:
+            notes.append(
+                Note(say('"{name}" ends {n} days before the estimate, and was moved up to it.', name=name, n=shift))
+            )
+    variables[HOTLINE] = _aligned(hotline, places, panel.as_of, days)
+    return _noted(trends.assess_index(places, panel.as_of, variables, settings, since), notes)
 
 
 def _aligned(hotline: trends.Cases, places: Places, last_day: date, days: int) -> Floats:
@@ -118,7 +132,8 @@ def rt_of(
 ) -> Assessed:
     inputs = _cases(cases, where, lab_delay)
     if isinstance(settings, TransmissionSettings):
-        return _noted(trends.assess_transmission(inputs.panel, settings), inputs.notes, trends.doubts(inputs.panel))
+        panel, notes = screen(inputs.panel)
+        return _noted(trends.assess_transmission(panel, settings), inputs.notes, notes, trends.doubts(panel))
     latest, notes = trends.latest_cases(inputs.panel)
     serial = say(
         "The serial interval is taken as {mean} ± {sd} days.", mean=settings.serial_mean, sd=settings.serial_sd
@@ -160,14 +175,29 @@ def prevalence_of(
     places = Places.of(panel)
     confirmed = np.full((2, len(places.names)), np.nan)
     if isinstance(cases, tuple):
+        if not 0 < cases[0] <= cases[1]:
+            raise InputError(say("The totals of confirmed cases must be above 0, the earlier and smaller one first."))
         confirmed[:, -1] = cases
     elif found := matching(ill, directory):
         confirmed = _confirmed(found, panel, places)
+        _check_period(found.table, dead, panel.as_of)
     counted = matching(dead, directory)
     assert counted
     infected = assess_prevalence(panel, counted, matching(living, directory), confirmed, day, settings, undercount)
     notes = [note for table in (dead, living, ill, listed) if table for note in table.ledger.notes]
     return replace(infected, notes=notes + infected.notes)
+
+
+def _check_period(cases: Counts, deaths: Counts, day: date) -> None:
+    begins_late = deaths.dated and "total" not in cases.rows.columns and cases.first_date > deaths.first_date
+    if begins_late or (day - cases.last_date).days > 3:
+        doubt = say(
+            "its cases run from {first} to {last}, which does not cover the deaths. "
+            "Infections per case and the latest share are then wrong: export the whole epidemic.",
+            first=cases.first_date,
+            last=cases.last_date,
+        )
+        cases.ledger.assume(doubt, warning=True)
 
 
 def _confirmed(cases: Matching, panel: Panel, places: Places) -> Floats:

@@ -1,13 +1,13 @@
 """Prevalence from deaths for named places, beside the hotline's undercount."""
 
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 
 import numpy as np
 import polars as pl
 
 from forewarn.estimates.undercount import Measured
-from forewarn.indicators.fatality import FatalityTable
+from forewarn.indicators.fatality import SPAIN_2020, FatalityTable
 from forewarn.indicators.prevalence import DEATH_LAG, Prevalence, PrevalenceSettings, Reading, prevalence_from_deaths
 from forewarn.messages import InputError, Language, Note, say
 from forewarn.panel import Floats, Panel
@@ -28,6 +28,10 @@ class Infected:
     @property
     def readings(self) -> dict[str, Reading]:
         return {"homogeneous": self.found.homogeneous, "age-and-sex": self.found.age_and_sex}
+
+    @property
+    def infected_by(self) -> date | None:
+        return self.day - timedelta(days=DEATH_LAG) if self.day else None
 
     @property
     def best(self) -> Reading:
@@ -67,7 +71,9 @@ def assess_prevalence(
     if deaths.matched and not deaths.table.writes_zeros:
         listed = np.setdiff1d(np.arange(len(places.names)), list(deaths.matched.probably_misspelt))
         dead = pl.concat([dead, pl.DataFrame({"place": listed, "count": 0.0})], how="diagonal_relaxed")
-    if deaths.table.dated:
+    if settings.fatality != SPAIN_2020:
+        notes.append(_fatality_note(settings.fatality))
+    if deaths.table.dated and "total" not in deaths.table.rows.columns:
         begins = say(
             "Deaths are counted from {day}, where their table begins. Earlier ones would raise the estimate.",
             day=deaths.table.first_date,
@@ -80,6 +86,17 @@ def assess_prevalence(
     cases = None if confirmed is None else everywhere.with_columns(cases_then=confirmed[0], cases_today=confirmed[1])
     found = prevalence_from_deaths(dead, people, cases, settings)
     return Infected(places, day, found, undercount, notes + found.notes)
+
+
+def _fatality_note(table: FatalityTable) -> Note:
+    """Percentages taken for fractions are a hundred times too high, which this shows."""
+    least, most = (pick(row.fatality for row in table.rows) for pick in (min, max))
+    said = say(
+        "The fatality table runs from {least:.3%} to {most:.1%}. If its figures are percentages, put % in its heading.",
+        least=least,
+        most=most,
+    )
+    return Note(said, warning=most > 0.4 or least > 0.02)
 
 
 def running_totals(counts: Floats) -> Floats:
@@ -102,6 +119,8 @@ def _by_place(table: Matching, places: Places) -> pl.DataFrame:
     """Sums by band for each district and each total. Rows of no known district count for the territory alone."""
     rows, territory = table.table.rows, len(places.names) - 1
     rows = rows.with_columns(place=table.matched.positions.cast(pl.Int64) if table.matched else pl.lit(None, pl.Int64))
+    if "total" in rows.columns:
+        rows = rows.filter("latest").with_columns(count="total")
     sums = rows.drop_nulls("count").group_by("place", *_BAND).agg(pl.col("count").sum())
     return pl.concat(
         [

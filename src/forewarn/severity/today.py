@@ -6,7 +6,6 @@ import numpy as np
 import polars as pl
 
 from forewarn.estimates.quantiles import ESTIMATED_DAYS, Nowcast
-from forewarn.estimates.regression import recent_sums
 from forewarn.estimates.regression_fit import Fit
 from forewarn.estimates.undercount import Measured, mean_calls_per_caller, undercount
 from forewarn.indicators.alarm_index import IndexSettings
@@ -17,7 +16,15 @@ from forewarn.messages import InputError, Language, Note, join, say
 from forewarn.panel import Floats, Panel
 from forewarn.severity.assessed import Assessed, Places
 from forewarn.severity.infected import Infected, assess_prevalence, running_totals
-from forewarn.severity.trends import Cases, assess_doubling, assess_index, assess_renewal, estimated_cases
+from forewarn.severity.trends import (
+    LONGEST_SHIFT,
+    Cases,
+    assess_doubling,
+    assess_index,
+    assess_renewal,
+    brought_forward,
+    estimated_cases,
+)
 from forewarn.tables import grid
 from forewarn.tables.inputs import Inputs
 
@@ -66,16 +73,22 @@ def assess_severity(
     places, days = Places(panel.districts, panel.totals), min(ESTIMATED_DAYS, panel.days)
     cases = estimated_cases(panel, nowcast, places)
     variables = {"cases": cases.counts}
-    if (deaths := _complete_deaths(inputs)) is not None:
-        variables["deaths"] = places.with_totals(deaths)
     factor, notes = _undercount(inputs, fit, settings)
     infected = None
-    if inputs.deaths:
-        own = cases.counts[:, : len(Places.of(panel).names)]
+    if deaths := inputs.deaths:
+        day = deaths.table.last_date if deaths.table.dated else panel.as_of
+        own = cases.counts[: panel.day_of(day) + 1, : len(Places.of(panel).names)]
         infected = assess_prevalence(
-            panel, inputs.deaths, inputs.population, running_totals(own), panel.as_of, settings.prevalence, factor
+            panel, deaths, inputs.population, running_totals(own), day, settings.prevalence, factor
         )
         notes += infected.notes
+        if (panel.as_of - day).days > LONGEST_SHIFT:
+            stale = say(
+                "The deaths end on {day}. They are left out of the index, and the prevalence is of that time.", day=day
+            )
+            notes.append(Note(stale, warning=True))
+        elif (daily := _complete_deaths(inputs)) is not None:
+            variables["deaths"] = places.with_totals(daily)
     return Severity(
         cases,
         _index(cases, variables, days),
@@ -104,12 +117,11 @@ def _complete_deaths(inputs: Inputs) -> Floats | None:
     if not (deaths and deaths.matched and deaths.table.dated):
         return None
     by_day = grid.count_grid(deaths.table, deaths.matched, list(panel.districts), panel.first_day, panel.days)
-    known = np.flatnonzero(~np.isnan(by_day[: panel.complete_days or panel.days]).all(axis=1))
-    daily = (
-        deaths.table.line_list
-        or np.median(np.diff(deaths.table.rows["date"].unique().sort().to_physical(), prepend=0)) < 7
-    )
-    return recent_sums(by_day[: known[-1] + 1], 1, panel.days) if known.size and daily else None
+    by_day[panel.complete_days or panel.days :] = np.nan
+    gaps = np.diff(deaths.table.rows["date"].unique().to_physical().sort())
+    daily = deaths.table.line_list or (gaps % 7).any()
+    values, shift = brought_forward(by_day, panel.days)
+    return values if daily and shift <= LONGEST_SHIFT else None
 
 
 def _undercount(inputs: Inputs, fit: Fit | None, settings: SeveritySettings) -> tuple[Measured | None, list[Note]]:

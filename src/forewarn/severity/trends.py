@@ -8,6 +8,7 @@ import numpy as np
 
 from forewarn.estimates.delays import nowcast_delays
 from forewarn.estimates.quantiles import Estimates, Nowcast, Spread
+from forewarn.estimates.regression import recent_sums
 from forewarn.estimates.silences import screen
 from forewarn.indicators.alarm_index import LEVELS, IndexSettings, alarm_index
 from forewarn.indicators.doubling import TRENDS, DoublingSettings, doubling_time
@@ -18,6 +19,8 @@ from forewarn.messages import InputError, Note, say
 from forewarn.panel import Floats, Panel
 from forewarn.severity.assessed import Assessed, Named, Places
 from forewarn.tables.inputs import last_complete_day
+
+LONGEST_SHIFT = 21
 
 
 @dataclass(frozen=True)
@@ -51,15 +54,22 @@ def estimated_cases(panel: Panel, nowcast: Nowcast, places: Places) -> Cases:
 
 def latest_cases(panel: Panel) -> tuple[Cases, list[Note]]:
     """Corrected for delays where there are report dates, so that unreported days never look like a decline."""
-    if panel.reports is not None:
-        screened, notes = screen(panel)
-        corrected = Note(say("The latest days are estimated from the report dates, and their uncertainty is carried."))
-        return estimated_cases(screened, nowcast_delays(screened), Places.of(panel)), [*notes, corrected]
-    return complete_cases(panel), doubts(panel)
+    panel, notes = screen(panel)
+    if panel.reports is None:
+        return complete_cases(panel), notes + doubts(panel)
+    corrected = Note(say("The latest days are estimated from the report dates, and their uncertainty is carried."))
+    return estimated_cases(panel, nowcast_delays(panel), Places.of(panel)), [*notes, corrected]
+
+
+def brought_forward(values: Floats, days: int) -> tuple[Floats, int]:
+    """The `days` rows that end on the last known one, and by how many days that moves them."""
+    last = int(np.flatnonzero(~np.isnan(values).all(axis=1)).max(initial=-1))
+    shift = len(values) - 1 - last
+    return recent_sums(values[: last + 1] if last >= 0 and shift <= LONGEST_SHIFT else values, 1, days), shift
 
 
 def doubts(panel: Panel) -> list[Note]:
-    dips = not panel.lab_delay and last_complete_day(panel.cases) < panel.days - 1
+    dips = not panel.lab_delay and last_complete_day(panel.totals.of(panel.cases)[:, -1:]) < panel.days - 1
     doubt = say("The last days are well below the weeks before. If they are still being reported, give --lab-delay.")
     return [Note(doubt, warning=True)] * dips
 

@@ -140,9 +140,9 @@ def long_rows(layout: Layout, count: str, ledger: Ledger, dates: pl.Expr | None 
         return _unpivot(layout, columns, districts, "district", ledger), True
     if "date" not in columns:
         # A table of totals so far has one date for all its rows, which sets them apart from blanks and footnotes.
-        telling = [layout.roles[count]] if count in layout.roles else range(len(layout.header))
-        filled = pl.any_horizontal(cells.text_of(at).str.strip_chars().fill_null("") != "" for at in telling)
-        columns["date"] = pl.when(filled).then(UNDATED)
+        filled = [cells.text_of(at).str.strip_chars().fill_null("") != "" for at in range(len(layout.header))]
+        is_data = pl.sum_horizontal(filled) >= min(sum(map(bool, layout.header)), 2)
+        columns["date"] = pl.when(is_data).then(UNDATED)
     return cells.collect_body(layout, columns, ledger), False
 
 

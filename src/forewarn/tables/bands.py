@@ -8,9 +8,9 @@ import polars as pl
 
 from forewarn.indicators.fatality import FatalityRow, FatalityTable
 from forewarn.messages import InputError, say
-from forewarn.tables import cells
+from forewarn.tables import ages, cells
 from forewarn.tables.counts import Counts, read_counts
-from forewarn.tables.layout import open_table
+from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.names import clean, is_total, words
 from forewarn.tables.numbers import is_unspecified
 from forewarn.tables.options import SharedOptions, TableOptions
@@ -19,12 +19,10 @@ from forewarn.tables.vocabulary import ALL_GROUPS, DEATHS_TABLE, FATALITY_TABLE,
 
 _FEMALE = {"f", "fem", "female", "females", "woman", "women", "femenino", "mujer", "mujeres"}
 _MALE = {"h", "v", "masc", "male", "males", "man", "men", "masculino", "hombre", "hombres", "varon", "varones"}
-_AND_OVER = re.compile(r"[+≥>]|\b(mas|mayor(es)?|over|older|more)\b")
-_UNDER = re.compile(r"<|\b(menor(es)?|menos|under)\b")
-_INFANT_UNIT = re.compile(r"\b(mes(es)?|months?|dias?|days?|semanas?|weeks?|horas?)\b")
-_OLDEST = 125
-
-Band = tuple[int | None, int | None]
+_OUTCOME = re.compile(
+    r"fallecid[oa]|fallecio|murio|died|dead|deceased|death|(estado|condicion|evolucion|outcome|status).*"
+)
+_ALIVE = {"no", "n", "false", "falso", "0", "vivo", "viva", "alive", "recuperado", "recovered"}
 
 
 def read_deaths(source: Source, options: TableOptions, shared: SharedOptions, as_of: date | None) -> Counts:
@@ -56,22 +54,44 @@ def _read_banded(
 ) -> Counts:
     assert kind.count
     with open_table(source, kind, options, shared) as layout:
-        by_sex = {_sex(heading, False): heading for heading in layout.header if len(heading) > 1}
-        wide = "sex" not in layout.roles and {"female", "male"} <= set(by_sex)
-    if not wide:
+        if kind.count.name == "deaths":
+            _refuse_survivors(layout)
+        by_sex = {} if "sex" in layout.roles else _columns_by_sex(layout)
+    if not by_sex:
         return _with_bands(read_counts(source, kind, options, shared, as_of))
-    female, male = (
+    parts = [
         read_counts(
-            source, kind, replace(options, columns={**options.columns, kind.count.name: by_sex[sex]}), shared, as_of
+            source, kind, replace(options, columns={**options.columns, kind.count.name: heading}), shared, as_of
         )
-        for sex in ("female", "male")
-    )
-    rows = [
-        part.rows.cast({pl.Categorical: pl.String}).with_columns(sex=pl.lit(sex))
-        for part, sex in ((female, "female"), (male, "male"))
+        for heading in by_sex
     ]
-    female.ledger.assume(say('"{name}" was read in the same way.', name=by_sex["male"]))
-    return _with_bands(replace(female, rows=pl.concat(rows)))
+    rows = [
+        part.rows.cast({pl.Categorical: pl.String}).with_columns(sex=pl.lit(sex, pl.String))
+        for part, sex in zip(parts, by_sex.values(), strict=True)
+    ]
+    parts[0].ledger.assume(say("these columns were read, one for each sex: {headings}.", headings=list(by_sex)))
+    return _with_bands(replace(parts[0], rows=pl.concat(rows)))
+
+
+def _columns_by_sex(layout: Layout) -> dict[str, str | None]:
+    """By heading, if there is a column for each sex; one for unknown sex is included."""
+    headings = [heading for at, heading in enumerate(layout.header) if heading and layout.mostly_numbers(at)]
+    found = dict(zip(headings, _sexes(headings), strict=True))
+    kept = {heading: sex for heading, sex in found.items() if sex or is_unspecified(heading)}
+    return kept if {"female", "male"} <= set(kept.values()) else {}
+
+
+def _refuse_survivors(layout: Layout) -> None:
+    for at in layout.spare():
+        if _OUTCOME.fullmatch(words(layout.header[at])) and _ALIVE & set(map(words, layout.sample(at))):
+            raise InputError(
+                say(
+                    '{file}: "{name}" shows that not all of its rows are deaths. '
+                    'Keep those that are with --where "{name}=VALUE".',
+                    file=layout.sheet.name,
+                    name=layout.header[at],
+                )
+            )
 
 
 def _is_everyone(text: str) -> bool:
@@ -85,53 +105,56 @@ def _with_bands(table: Counts) -> Counts:
     for column, within in (("age", place), ("sex", [*place, "age"])):
         marked = rows.with_columns(whole=cells.matches(rows[column], _is_everyone))
         rows = ledger.set_aside(marked, pl.col("whole") & ~pl.col("whole").all().over(within), say("a total"))
-    bands = {text: _band(text) for text in cells.distinct(rows["age"])}
-    if unread := sorted(text for text, band in bands.items() if band is None):
-        raise InputError(
-            say(
-                '{place}: "{text}" is not an age. Write it like 34, 30-39 or 80+, or leave it empty.',
-                place=cells.place_of(rows, "age", ledger)(unread[0]),
-                text=clean(unread[0])[:60],
-            )
-        )
-    # M is male beside F, but mujer beside H or V.
-    m_is_female = bool({"h", "v"} & set(map(words, cells.distinct(rows["sex"]))))
-    infant = (
-        cells.matches(rows["age_unit"], lambda unit: bool(_INFANT_UNIT.search(words(unit))))
-        if "age_unit" in rows.columns
-        else False
+    bands = _read_bands(rows, table)
+    texts = cells.distinct(rows["sex"])
+    sexes = dict(zip(texts, _sexes(texts), strict=True))
+    first, last = (
+        rows["age"]
+        .cast(pl.String)
+        .replace_strict({text: band[end] for text, band in bands.items()}, default=None, return_dtype=pl.Int64)
+        for end in (0, 1)
     )
-    ends = {
-        name: cells.convert(rows["age"], lambda texts, end=end: [(bands[text] or ())[end] for text in texts], pl.Int64)  # type: ignore[misc]
-        for end, name in enumerate(("age_from", "age_to"))
-    }
-    rows = rows.with_columns(
-        **{name: pl.when(infant).then(0).otherwise(ages) for name, ages in ends.items()},
-        sex=cells.convert(rows["sex"], lambda texts: [_sex(text, m_is_female) for text in texts], pl.String),
-    )
+    if "age_unit" in rows.columns:
+        days = cells.convert(rows["age_unit"], lambda units: list(map(ages.days_in, units)), pl.Float64).fill_null(365)
+        first, last = ((age * days / 365 + 1e-9).floor().cast(pl.Int64) for age in (first, last))
+    sex = cells.convert(rows["sex"], lambda texts: list(map(sexes.get, texts)), pl.String)
+    rows = rows.with_columns(age_from=first, age_to=last, sex=sex)
     return replace(table, rows=rows.drop("age", "age_unit", "whole", strict=False))
 
 
-def _sex(text: str, m_is_female: bool) -> str | None:
-    word = words(text)
-    if word == "m":
-        return "female" if m_is_female else "male"
-    return "female" if word in _FEMALE else "male" if word in _MALE else None
+def _read_bands(rows: pl.DataFrame, table: Counts) -> dict[str, ages.Band]:
+    bands = {}
+    for text in sorted(cells.distinct(rows["age"])):
+        band = (None, None) if _is_everyone(text) else ages.read_band(text)
+        if band is None:
+            raise InputError(
+                say(
+                    '{place}: "{text}" is not an age. Write it like 34, 30-39 or 80+, or leave it empty.',
+                    place=cells.place_of(rows, "age", table.ledger)(text),
+                    text=clean(text)[:60],
+                )
+            )
+        bands[text] = band
+    if (parted := ages.without_shared_ends(bands)) != bands:
+        table.ledger.assume(say("an age that ends one band and begins the next was put in the next."))
+    by_place = rows.group_by("district" if "district" in rows.columns else pl.lit(0))
+    labels = by_place.agg(labels=pl.col("age").cast(pl.String).drop_nulls().unique().sort())["labels"].unique()
+    for used in () if table.line_list else labels.to_list():
+        if twice := ages.overlap({text: parted[text] for text in used}):
+            raise InputError(
+                say(
+                    '{file}: the ages "{one}" and "{other}" overlap, so some people would count twice. '
+                    "Remove one of them.",
+                    file=table.ledger.file,
+                    one=twice[0],
+                    other=twice[1],
+                )
+            )
+    return parted
 
 
-def _band(text: str) -> Band | None:
-    """The first and last year of age; (None, None) where unknown, and None where it cannot be read."""
-    if is_unspecified(text) or _is_everyone(text):
-        return None, None
-    plain, signs = words(text), "".join(re.findall("[+<>≥=]", text))
-    # In "34.5" the fraction is dropped; in "0-4" it is a band.
-    ages = [int(number) for number in re.findall(r"\d+", re.sub(r"(?<=\d)[.,]\d+", "", clean(text)))]
-    if len(ages) == 1 and _INFANT_UNIT.search(plain) and not _UNDER.search(f"{signs} {plain}"):
-        return (ages[0] // 12,) * 2 if re.search(r"mes|month", plain) else (0, 0)
-    if not 1 <= len(ages) <= 2 or ages != sorted(ages) or ages[-1] > _OLDEST:
-        return None
-    if len(ages) == 2:
-        return ages[0], ages[1]
-    if _UNDER.search(f"{signs} {plain}"):
-        return 0, max(ages[0] - ("=" not in signs), 0)
-    return ages[0], None if _AND_OVER.search(f"{signs} {plain}") else ages[0]
+def _sexes(texts: list[str]) -> list[str | None]:
+    """M is male beside F, but mujer beside H or V."""
+    plain = list(map(words, texts))
+    female = _FEMALE | ({"m"} if {"h", "v"} & set(plain) else set())
+    return ["female" if word in female else "male" if word in _MALE | {"m"} else None for word in plain]

@@ -100,13 +100,15 @@ def read_counts(
     ):
         periods.check_daily(rows, line_list, ledger)
     rows = rows.drop("id", strict=False)
+    # A running total that is absent is unknown, never zero.
+    writes_zeros = wide or "total" in rows.columns or (not line_list and (rows["count"] == 0).any())
     return Counts(
         rows,
         kind,
         ledger,
         _count_heading(layout),
         line_list,
-        writes_zeros=wide or (not line_list and (rows["count"] == 0).any()),
+        writes_zeros=writes_zeros,
     )
 
 
@@ -168,13 +170,12 @@ def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataF
     else:
         rows = rows.with_columns(cells.as_numbers(rows, "count", layout, ledger, "measure"))
     if rows["count"].null_count() == rows.height:
-        raise InputError(
-            say(
-                "{file}: every count is empty. Name the right column with --column {role}=NAME.",
-                file=ledger.file,
-                role=role,
-            )
+        empty = say(
+            '{file}: "{name}" is empty in every row. Export it again, or use another column.',
+            file=ledger.file,
+            name=_count_heading(layout),
         )
+        raise InputError(empty)
     if missing := rows["count"].null_count():
         ledger.assume(
             say_count(
@@ -188,7 +189,7 @@ def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataF
     doubts.refuse_subtotals(layout)
     doubts.warn_of_repeats(rows, layout, ledger)
     counts_are = layout.options.counts or ("cumulative" if CUMULATIVE & set(terms(_count_heading(layout))) else None)
-    if not layout.kind.whole:
+    if not layout.kind.whole or rows["date"][0] == arrangement.UNDATED:
         return rows
     if counts_are is None:
         periods.check_not_cumulative(rows, ledger)

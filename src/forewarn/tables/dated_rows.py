@@ -91,11 +91,15 @@ def _without_furniture(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl
     no_date, no_district, no_count = (
         _test(undated, column, lambda text: not clean(text), empty=True) for column in ("written", "district", "count")
     )
+    details = ("age", "sex", "neighbourhood")
+    no_details = pl.all_horizontal(
+        _test(undated, column, lambda text: not clean(text), empty=True) for column in details
+    )
     outside = ~pl.col("row").is_between(dated.min(), dated.max()) if dated.len() else pl.lit(False)
     prose = _test(undated, "written", lambda text: not is_blank(text) and not _LIKE_A_DATE.match(text))
     prose &= ~_test(undated, "count", is_number) & (no_district | outside)
     kinds = [
-        (no_date & no_district & no_count, say("blank")),
+        (no_date & no_district & no_count & no_details, say("blank")),
         (_repeated_header(undated, layout, ledger), say("the header again")),
         (_test(undated, "written", is_total), say("a total")),
         (prose | (no_date & no_count & ("count" in rows.columns)), say("a note or heading")),

@@ -114,7 +114,7 @@ def read_inputs(
         case_match = match_districts(case_table, directory)
         if assume_complete and lab_delay is None and "report_date" not in case_table.rows.columns:
             lab_delay = 0
-        panel = _with_cases(panel, case_table, case_match, lab_delay)
+        panel = with_cases(panel, case_table, case_match, lab_delay)
         if "total" in case_table.rows.columns:
             sums, present = grid.sum_cells(case_table, case_match, "total", first_day, panel.cases.shape)
             case_totals = np.where(present, sums, np.nan)[:, :-1]
@@ -233,7 +233,7 @@ def _with_calls(panel: Panel, table: Counts, matched: Matched) -> Panel:
     return replace(panel, calls=calls, unanswered=unanswered)
 
 
-def _with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | None) -> Panel:
+def with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | None) -> Panel:
     if "report_date" in table.rows.columns and (table.rows["report_date"] == table.rows["date"]).all():
         table.ledger.assume(say("every report date equals its date, so they show no delay."), warning=lab_delay is None)
         table = table if lab_delay is None else replace(table, rows=table.rows.drop("report_date"))

@@ -53,7 +53,7 @@ def _readings(text: str) -> dict[DecimalMark, float]:
 
 
 def is_number(text: str) -> bool:
-    return bool(_readings(text))
+    return bool(_readings(text.removesuffix("%")))
 
 
 def read_numbers(
@@ -61,6 +61,8 @@ def read_numbers(
 ) -> list[float | None]:
     """The distinct values of one column as numbers; blank cells are missing, and other text is refused."""
     readings = {text: _readings(text) for text in sorted(texts)}
+    for text in (text for text in texts if kind == "measure" and text.strip().endswith("%")):
+        readings[text] = {mark: value / 100 for mark, value in _readings(text.strip()[:-1]).items()}
     for text, found in readings.items():
         if not all(map(math.isfinite, found.values())) or (not found and not is_blank(text)):
             raise InputError(

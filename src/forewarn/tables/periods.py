@@ -27,7 +27,9 @@ def check_daily(rows: pl.DataFrame, line_list: bool, ledger: Ledger) -> None:
 
 def _series_keys(rows: pl.DataFrame) -> tuple[list[str], str]:
     """What identifies a series, and the column along which it would accumulate."""
-    places: list[str] = [column for column in ("district", "code", "region", "age", "sex") if column in rows.columns]
+    places: list[str] = [
+        column for column in ("district", "code", "region", "age", "age_unit", "sex") if column in rows.columns
+    ]
     return ([*places, "date"], "report_date") if "report_date" in rows.columns else (places, "date")
 
 
@@ -73,7 +75,7 @@ def check_not_cumulative(rows: pl.DataFrame, ledger: Ledger) -> None:
 
 
 def differences(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
-    """Running totals as what each date added. By date, they are also kept as `total`."""
+    """What each date added. Totals by date are also kept as `total`, and each series' `latest` is marked."""
     keys, along = _series_keys(rows)
     steps = _steps(rows)
     if along == "report_date":
@@ -88,4 +90,5 @@ def differences(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     gap = pl.col("date").diff().dt.total_days()
     period = steps.filter(pl.col("before").is_not_null()).select(gap.filter(gap > 0).min()).item() or 1
     added = pl.when(gap == period).then(pl.col("count") - pl.col("before"))
-    return steps.select("row", *keys, "date", count=added, total="count")
+    latest = pl.col("before").shift(-1).is_null()
+    return steps.select("row", *keys, "date", count=added, total="count", latest=latest)

@@ -118,9 +118,9 @@ CALLS = Role(
 )
 CASES = Role(
     "cases",
-    "cases, casos, new cases, casos nuevos, nuevos casos;"
+    "cases, casos, new cases, casos nuevos, nuevos casos, nuevos, contagios;"
     f"confirmed cases, casos confirmados, confirmed, confirmados, positives, positivos; {_ANY_COUNT}",
-    f"confirmed confirmados; cases casos positivos; {ANY_COUNT_HINTS}",
+    f"confirmed confirmados; cases casos positivos contagios; {ANY_COUNT_HINTS}",
     f"{NOT_COUNTS} suspected sospechosos discarded descartados active activos recovered recuperados",
     is_number,
 )
@@ -199,8 +199,8 @@ CASES_TABLE = Kind(
 )
 DEATHS = Role(
     "deaths",
-    f"deaths, muertes, fallecidos, fallecimientos, defunciones, decesos, new deaths; {_ANY_COUNT}",
-    f"deaths muertes fallecidos fallecimientos defunciones decesos; {ANY_COUNT_HINTS}",
+    f"deaths, muertes, muertos, obitos, fallecidos, fallecimientos, defunciones, decesos, new deaths; {_ANY_COUNT}",
+    f"deaths muertes muertos obitos fallecidos fallecimientos defunciones decesos; {ANY_COUNT_HINTS}",
     NOT_COUNTS,
     is_number,
 )
