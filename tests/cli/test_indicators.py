@@ -298,3 +298,10 @@ def test_the_index_uses_only_what_was_reported():
 def test_the_index_names_the_columns_that_it_leaves_out(cli, tmp_path):
     saved(tmp_path, one=ONE.rename({"cases": "nuevos", "deaths": "muertos"}))
     assert 'are cases = "nuevos", deaths = "muertos". To use beds too' in cli("index", "one.csv").err
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_district_without_deaths_still_counts_its_people():
+    found = forewarn.prevalence(DEATHS.filter(pl.col("district") != "Tigre"), DISTRICTS.rename({"district": "name"}))
+    assert set(found["district"]) == {*NAMES, "whole territory"}
+    assert found["population"][-1] == DISTRICTS["population"].sum()

@@ -166,7 +166,9 @@ def prevalence_of(
         else read_counts(cases, CASES_TABLE, reading.cases, shared, day)
     )
     day = day or (ill.last_date if ill else None)
-    listed = list_districts(where.districts, dead, reading, shared, day.year if day else None, where.groups)
+    # The population names every district, and the deaths only those that had any.
+    naming = living if living and "district" in {*living.rows.columns} & {*dead.rows.columns} else dead
+    listed = list_districts(where.districts, naming, reading, shared, day.year if day else None, where.groups)
     shared.refuse_unused()
     directory = directory_of(listed, reading.aliases, own=where.districts is None)
     if directory.names == [WHOLE_TERRITORY]:

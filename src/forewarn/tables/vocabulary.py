@@ -220,7 +220,7 @@ DEATHS_TABLE = Kind(
 )
 POPULATION_TABLE = Kind(
     say("the population table"),
-    (POPULATION, AGE, SEX, CODE, DISTRICT),
+    (POPULATION, AGE, SEX, CODE, LISTED_DISTRICT),
     "population poblacion",
     POPULATION,
     daily=False,
