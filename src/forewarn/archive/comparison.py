@@ -11,6 +11,7 @@ from forewarn.panel import Ints
 from forewarn.tables.dates import is_date
 
 FEWEST_STAMPED_ROWS = 100
+ANCHOR_ROWS = 128
 NO_ROWS = pl.DataFrame(schema={"record": pl.UInt64, "content": pl.UInt64})
 
 
@@ -71,25 +72,40 @@ def has_repeats(values: pl.Series) -> bool:
 
 
 def match(earlier: pl.Series, later: pl.Series) -> Ints:
-    """For each later value its position among the earlier ones, or -1. Equal values pair off in order."""
-    if earlier.is_empty():
+    """For each later value its position among the earlier ones, or -1. No position is given twice."""
+    if earlier.is_empty() or later.is_empty():
         return np.full(later.len(), -1)
-    left, right = later.to_frame("value"), earlier.to_frame("value")
-    if not has_repeats(earlier):
-        found = _positions(left, right)
-        taken = np.zeros(earlier.len() + 1, dtype=bool)
-        taken[found] = True
-        if np.count_nonzero(taken[:-1]) == np.count_nonzero(found >= 0):
-            return found
-    return _positions(*(side.with_columns(turn=pl.int_range(pl.len()).over("value")) for side in (left, right)))
-
-
-def _positions(left: pl.DataFrame, right: pl.DataFrame) -> Ints:
-    # Scattering the pairs afterwards is three times as fast as a join that keeps the order.
-    joined = left.lazy().with_row_index("row").join(right.lazy().with_row_index("at"), on=left.columns)
-    pairs, found = joined.select("row", "at").collect(engine="streaming"), np.full(left.height, -1)
+    found = _by_neighbours(earlier, later)
+    free = np.ones(earlier.len(), dtype=bool)
+    free[found[found >= 0]] = False
+    left, right = (
+        values.to_frame("value").with_row_index(name).filter(open_rows)
+        for values, name, open_rows in ((later, "row", found < 0), (earlier, "at", free))
+    )
+    on = ["value"]
+    if has_repeats(left["value"]) or has_repeats(right["value"]):  # equal values pair off in order
+        left, right = (side.with_columns(turn=pl.int_range(pl.len()).over("value")) for side in (left, right))
+        on.append("turn")
+    pairs = left.lazy().join(right.lazy(), on=on).select("row", "at").collect(engine="streaming")
     found[pairs["row"].to_numpy()] = pairs["at"].to_numpy()
     return found
+
+
+def _by_neighbours(earlier: pl.Series, later: pl.Series) -> Ints:
+    """Tables mostly keep their order, so a few rows are looked up, and the rows after each are tried beside it."""
+    anchors = later.gather_every(ANCHOR_ROWS)
+    seen = earlier.to_frame("value").with_row_index("at").filter(pl.col("value").is_in(anchors.implode()))
+    at = anchors.to_frame("value").join(
+        seen.unique("value", keep="none"), on="value", how="left", maintain_order="left"
+    )
+    rows = np.arange(later.len())
+    shift = (at["at"].cast(pl.Int64) - pl.Series(rows[::ANCHOR_ROWS])).forward_fill().fill_null(0).to_numpy()
+    guess = (rows + shift.repeat(ANCHOR_ROWS)[: len(rows)]).clip(0, earlier.len() - 1)
+    guess[earlier.to_numpy()[guess] != later.to_numpy()] = -1
+    owner = np.empty(earlier.len() + 1, dtype=np.int64)
+    owner[guess] = rows
+    guess[owner[guess] != rows] = -1
+    return np.asarray(guess)
 
 
 def as_runs(source: Ints) -> pl.DataFrame:

@@ -11,8 +11,7 @@ _LARGEST_LOSS = 0.2
 _FEWEST_LOST = 10
 
 
-def refuse_bad_keys(snapshot: Snapshot, records: pl.Series) -> None:
-    """The key's value is not quoted, since it may identify a person."""
+def refuse_empty(snapshot: Snapshot) -> None:
     if snapshot.cells.is_empty():
         raise InputError(
             say(
@@ -20,6 +19,10 @@ def refuse_bad_keys(snapshot: Snapshot, records: pl.Series) -> None:
                 file=snapshot.ledger.file,
             )
         )
+
+
+def refuse_duplicates(snapshot: Snapshot, records: pl.Series) -> None:
+    """The key's value is not quoted, since it may identify a person."""
     if snapshot.key and has_repeats(records):
         repeats = (~records.is_first_distinct()).arg_true()
         first = (records == records[repeats[0]]).arg_true()[0]

@@ -47,6 +47,7 @@ def add(
     source: str,
     *,
     confirmed: bool = False,
+    duplicates: bool = False,
     replacing: bool = False,
     only_check: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
@@ -56,7 +57,9 @@ def add(
     prints = comparison.fingerprints(snapshot.cells, snapshot.key, stamps)
     table = _Table(secrets.token_hex(8), published, source, snapshot.cells, stamps, prints)
     if not confirmed:
-        refusals.refuse_bad_keys(snapshot, prints["record"])
+        refusals.refuse_empty(snapshot)
+    if not (confirmed or duplicates):
+        refusals.refuse_duplicates(snapshot, prints["record"])
     progress(1, STEPS)
     if only_check and not is_archive(folder):
         return None

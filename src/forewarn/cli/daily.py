@@ -68,7 +68,8 @@ def run_daily(
         state = (settings.notify.state or folder / "notified.json") if notify else None
         problems = _take_files(terminal, workspace, morning, confirmed)
         status = 2 if problems else 0
-        late = _late_feeds(workspace, morning)
+        problems |= _late_feeds(workspace, morning)
+        warnings = [Note(text, warning=True) for _, text in problems.values()]
         try:
             if not is_latest and morning in workspace.mornings():
                 terminal.tell(say("The results of {day} are kept as they were. See 'forewarn replay'.", day=morning))
@@ -81,8 +82,8 @@ def run_daily(
             # The cause may quote a cell, so it stays on this machine.
             text = say("The morning of {day} could not be run. Run 'forewarn daily' to see why.", day=morning)
             status, problems[f"failed:{morning}"] = 2, (say("There is no report today"), text)
-        terminal.tell_notes(Note(text, warning=True) for _, text in (late | problems).values())
-        if state and (late or problems) and not _tell_team(terminal, late | problems, state, settings.simulated):
+        terminal.tell_notes(warnings)
+        if state and problems and not _tell_team(terminal, problems, state, settings.simulated):
             status = status or 1
     if settings.notify.enabled and not addresses_from_environment():
         raise InputError(say("The report is written, but nobody was told: set FOREWARN_NOTIFY to the addresses."))

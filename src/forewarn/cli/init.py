@@ -139,16 +139,17 @@ def make_workspace(
     from forewarn.cli.settings import FILE_NAME, validated
     from forewarn.workspace import inbox
     from forewarn.workspace.feeds import DAILY_FEEDS, WorkspaceSettings
-    from forewarn.workspace.selection import select
+    from forewarn.workspace.selection import refuse_unused, select
     from forewarn.workspace.settings_file import settings_text
 
     tables = {name: paths for name, paths in files.items() if name != "shapes"}
     section = WorkspaceSettings().model_dump(exclude_none=True) | values.get("workspace", {})
     for name, pattern in _patterns(tables).items():
-        daily = {"every_days": 1, "holds": "everything"} if name in DAILY_FEEDS else {}
+        daily = {"every_days": 1, "holds": "everything", "allow_duplicates": False} if name in DAILY_FEEDS else {}
         section[name] = {"files": [pattern], **daily, "keep": []}
     values = values | {"workspace": section}
     workspace, left_out, dated = workspace_of(folder, validated(values, None)), {}, {}
+    headings: list[str] = []
     for name, feed in workspace.feeds.items():
         dated[name] = sorted(
             (inbox.published_on(path, morning, inbox.date_order([feed])), path) for path in tables[name]
@@ -157,11 +158,16 @@ def make_workspace(
         own, left_out[name] = values.get(name, {}), selection.left_out
         # A role whose heading is empty cannot be named, and is found again each day.
         roles = {role: heading for role, heading in selection.roles.items() if not heading.startswith("(")}
+        # Said of each table, a filter refuses a file that lacks its column, and is not just passed over.
         values[name] = own | {"columns": roles | own.get("columns", {})}
+        values[name] |= {"where": selection.where} if selection.where else {}
+        headings += [*selection.roles.values(), *selection.where]
         terminal.tell(say("{file} holds {table}.", file=dated[name][-1][1].name, table=feed.how.kind.label))
         terminal.tell_notes(selection.notes)
         if selection.left_out:
             terminal.tell(join("  ", say("Not stored: {names}.", names=selection.left_out), separator=""))
+    refuse_unused(values.get("tables", {}), headings)
+    values.get("tables", {}).pop("where", None)
     workspace = workspace_of(folder, validated(values, None))
     with storage.writing(folder):
         for name, feed in workspace.feeds.items():

@@ -23,6 +23,7 @@ from forewarn.tables.sources import existing_file
 from forewarn.workspace import mornings
 from forewarn.workspace.feeds import KINDS, Workspace
 from forewarn.workspace.mornings import MorningRecord, MorningTable
+from forewarn.workspace.selection import refuse_unused
 
 _STALE_DAYS = 28
 _KEPT_NAMES = {"shapes": "shapes.geojson", "fit": "fit.json", "fatality": "fatality"}
@@ -112,6 +113,7 @@ def _prepared(folder: Path, record: MorningRecord, tables_folder: Path, out: Pat
     write_files(tables_folder, files)
     values: dict[str, Any] = json.loads(json.dumps(record.settings)) | {"as_of": as_of, "out": out}
     shared = values.pop("tables", {})
+    refuse_unused(shared, (name for table in tables.values() for name in table.headings))
     for name in KINDS.keys() - tables.keys():
         values.pop(name, None)
     for name, table in tables.items():

@@ -13,6 +13,7 @@ COMPLETE_SHARE = 0.95
 FEWEST_TO_MEASURE = 100
 FEWEST_PUBLICATIONS = 5
 _USUAL_PUBLICATIONS = 14
+_LONGEST_WEEKEND = 3  # days from one publication to the next
 _ON_TIME_SHARE = 0.8
 
 
@@ -21,6 +22,7 @@ class Lateness:
     """Place 0 is the whole territory, and the districts follow."""
 
     published: Ints  # the days with a publication
+    last_day: int  # the last that the table speaks of
     opening: bool  # whether the first brought the past with it, and so says nothing of delays
     added: Floats  # publication x band x place
     removed: Floats  # publication x place
@@ -44,18 +46,30 @@ def measure_lateness(reports: Reports, districts: int) -> Lateness:
         return _by_place(np.ravel_multi_index((turn, delay, reports.district), shape), amount, shape)
 
     added, removed = by_delay(reports.change.clip(min=0)), by_delay(-reports.change.clip(max=0))
-    excess, backlog = _backlogs(added - removed, published, int(opening))
+    # A table that starts from nothing cannot have late counts in its first week.
+    excess, backlog = _backlogs(added - removed, published, 1 if opening else 7)
+    last_day = _last_day(reports)
+    # Once a table gains no new dates, its publications hold only corrections, which would all look late.
+    live = published <= last_day + _USUAL_PUBLICATIONS
+    backlog[~live] = False
     # Neither a backlog nor a day of wholesale corrections says how the next days will be reported.
     gone, usual = removed[..., 0].sum(axis=1), np.median(added[..., 0].sum(axis=1))
     odd = backlog[:, 0] | (gone > max(0.5 * usual, 5 * np.median(gone), 10))
-    share, own = _known_share(reports, published[int(opening) :], published[odd], districts)
+    share, own = _known_share(reports, published[live][int(opening) :], published[odd], districts)
     total = added.sum(axis=1, keepdims=True)
     median = np.where(total[:, 0] > 0, (added.cumsum(axis=1) < total / 2).sum(axis=1), np.nan)
     # The first delay after which the share never again falls short.
     wait = np.logical_or.accumulate((share < COMPLETE_SHARE)[::-1]).sum(axis=0)
     bands = np.add.reduceat(added, BAND_STARTS, axis=1)
     complete = np.where(np.isnan(share[0]), np.nan, wait)
-    return Lateness(published, opening, bands, removed.sum(axis=1), median, excess, backlog, share, own, complete)
+    lost = removed.sum(axis=1)
+    return Lateness(published, last_day, opening, bands, lost, median, excess, backlog, share, own, complete)
+
+
+def _last_day(reports: Reports) -> int:
+    """A busy table that stops before its last publication says nothing of the days between. A quiet one says zero."""
+    last = int(reports.day.max())
+    return last if reports.change[reports.day > last - 7].sum() >= FEWEST_TO_MEASURE else int(reports.report_day.max())
 
 
 def _by_place(cell: Ints, amount: Floats, shape: tuple[int, int, int]) -> Floats:
@@ -74,8 +88,9 @@ def _backlogs(net: Floats, published: Ints, first: int) -> tuple[Floats, Bools]:
         usual = np.median(later[before], axis=0)
         cut = np.minimum((usual > (1 - _ON_TIME_SHARE) * usual[0]).sum(axis=0), LONGEST_DELAY).clip(min=1)
         # After a weekend without publications everything is that much later, and there is that much more of it.
-        late = later[turn, np.minimum(cut + gaps[turn] - 1, LONGEST_DELAY), places]
-        expected = np.maximum(usual[cut, places], 0.1 * usual[0]).clip(min=0) * gaps[turn]
+        gap = min(gaps[turn], max(gaps[before].max(), _LONGEST_WEEKEND))
+        late = later[turn, np.minimum(cut + gap - 1, LONGEST_DELAY), places]
+        expected = np.maximum(usual[cut, places], 0.1 * usual[0]).clip(min=0) * gap
         excess[turn] = late - expected
         backlog[turn] = (
             (late >= 3 * expected)
@@ -88,11 +103,11 @@ def _backlogs(net: Floats, published: Ints, first: int) -> tuple[Floats, Bools]:
 
 def _known_share(reports: Reports, published: Ints, odd: Ints, districts: int) -> tuple[Floats, Bools]:
     """A chain ladder over recent days: how much counts grew from each delay to the next, odd days apart."""
-    last = int(reports.report_day.max())
+    last = int(published[-1] if len(published) else reports.report_day.max())
     first_day, delay = last - RECENT_DAYS - LONGEST_DELAY, reports.report_day - reports.day
     shape, used = (
         (last - first_day + 1, LONGEST_DELAY + 1, districts + 1),
-        (reports.day >= first_day) & (delay <= LONGEST_DELAY),
+        (reports.day >= first_day) & (reports.report_day <= last) & (delay <= LONGEST_DELAY),
     )
     cell = np.ravel_multi_index((reports.day[used] - first_day, delay[used], reports.district[used]), shape)
     arrived = _by_place(cell, reports.change[used], shape)

@@ -14,7 +14,6 @@ from forewarn.panel import Floats
 from forewarn.reports import figures
 from forewarn.reports.figures import Figure, from_place
 from forewarn.reports.pages import render_page
-from forewarn.tables.grid import BUSY_DAY
 from forewarn.tables.publications import Publications
 
 _BANDS = list(zip(BAND_STARTS, [start - 1 for start in BAND_STARTS[1:]] + [None], strict=True))
@@ -72,6 +71,7 @@ class Delays:
     def by_district(self) -> pl.DataFrame:
         late = self.lateness
         half = np.where(np.isnan(late.complete_after), np.nan, (late.known_share >= 0.5).argmax(axis=0))
+        last_date = self.source.first_day + timedelta(days=late.last_day)
         days = {"half_after": half, "complete_after": late.complete_after}
         return pl.DataFrame(
             [
@@ -80,17 +80,10 @@ class Delays:
                 *(pl.Series(name, values, nan_to_null=True).cast(pl.Int64) for name, values in days.items()),
             ]
         ).with_columns(
-            complete_until=(pl.lit(self.dates[-1]) - pl.duration(days="complete_after")).clip(None, self._last_date()),
+            complete_until=(pl.lit(self.dates[-1]) - pl.duration(days="complete_after")).clip(None, last_date),
             own_curve=late.own_curve,
             backlogs=late.backlog.sum(axis=0),
         )
-
-    def _last_date(self) -> date:
-        """A busy table that stops before its last publication says nothing of the days between."""
-        reports = self.source.reports
-        last = int(reports.day.max())
-        busy = reports.change[reports.day > last - 7].sum() >= 7 * BUSY_DAY
-        return self.source.first_day + timedelta(days=last) if busy else self.dates[-1]
 
     def backlogs(self) -> pl.DataFrame:
         """The territory's, the largest first."""
@@ -189,7 +182,9 @@ def _charts(delays: Delays, counted: Message) -> dict[str, Figure]:
         "place-added": figures.over_time(
             [*_stack(dates, "count"), removed, marks], counted, 420, years, barmode="relative", bargap=0.1
         ),
-        "place-shares": figures.over_time(_stack(dates, "share"), "%", 300, years, barmode="stack", bargap=0),
+        "place-shares": figures.over_time(
+            _stack(dates, "share"), "%", 240, years, barmode="stack", bargap=0, showlegend=False
+        ),
         "place-totals": figures.over_time(totals, counted, years=years),
         "place-known": figures.figure(
             curves,

@@ -1,23 +1,26 @@
 """A user's table as it was written: every cell as text, with nothing made of its meaning."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+import numpy as np
 import polars as pl
 
 from forewarn.messages import InputError, say
 from forewarn.tables import cells
 from forewarn.tables.encodings import as_utf8
 from forewarn.tables.layout import Layout, open_table
-from forewarn.tables.ledger import Ledger
+from forewarn.tables.ledger import Ledger, some_rows
+from forewarn.tables.names import is_total
 from forewarn.tables.options import TableOptions
 from forewarn.tables.packed import first_bytes, unpack
 from forewarn.tables.sheet import column_id
-from forewarn.tables.vocabulary import CASES_TABLE, Kind
+from forewarn.tables.vocabulary import DATE, Kind
 
-_ANY_TABLE = Kind(say("the table"), CASES_TABLE.roles)
+_ANY_TABLE = Kind(say("the table"), (DATE,))
 
 
 @dataclass(frozen=True)
@@ -41,7 +44,34 @@ def read_snapshot(
         named = list(layout.where)
         snapshot = cells_of(layout, sorted(named) if keep else range(len(layout.header)), refuse_spills=True)
     names = column_names(layout)
-    return replace(snapshot, key=tuple(names[at] for at in named[: len(set(key))]))
+    snapshot = replace(snapshot, key=tuple(names[at] for at in named[: len(set(key))]))
+    _warn_of_odd_rows(snapshot)
+    if layout.sheet.widths and _ends_mid_row(path, layout.sheet.widths[layout.header_at]):
+        snapshot.ledger.assume(say("its last row is unfinished, so the file may be cut short."), warning=True)
+    return snapshot
+
+
+def _warn_of_odd_rows(snapshot: Snapshot) -> None:
+    """They are part of what was published, so they are kept."""
+    if not snapshot.key or snapshot.cells.is_empty():
+        return
+    keyless = np.all([snapshot.cells[name].is_null().to_numpy() for name in snapshot.key], axis=0)
+    keyless[-1] |= is_total(snapshot.cells[-1, 0] or "")
+    if keyless.any():
+        doubt = say(
+            "rows that are totals or have no key are archived like the others (rows {rows}).",
+            rows=some_rows(snapshot.rows.filter(keyless)),
+        )
+        snapshot.ledger.assume(doubt, warning=True)
+
+
+def _ends_mid_row(path: Path, width: int) -> bool:
+    if first_bytes(path, 2) in (b"PK", b"\x1f\x8b"):  # packed files have checksums of their own
+        return False
+    with path.open("rb") as file:
+        file.seek(max(path.stat().st_size - 2**16, 0))
+        last = re.split(rb"[\r\n]", file.read())[-1].strip(b"\x00\x1a ")
+    return bool(last) and max(map(last.count, b",;|\t")) < width - 1
 
 
 def column_names(layout: Layout) -> list[str]:
@@ -58,7 +88,7 @@ def cells_of(layout: Layout, positions: Sequence[int], refuse_spills: bool = Fal
     columns = {column_id(at): pl.when(cells.text_of(at) != "").then(cells.text_of(at)) for at in positions}
     body = cells.collect_body(replace(layout, where={}), columns, ledger)
     if tidy:
-        body = ledger.set_aside(body, pl.all_horizontal(pl.col(*columns).is_null()), say("blank"))
+        body = _without_blanks(body, list(columns), ledger)
         body = _without_repeated_headers(body, layout, positions, ledger)
     if refuse_spills:
         body = cells.refuse_spills(body, ledger)
@@ -66,6 +96,13 @@ def cells_of(layout: Layout, positions: Sequence[int], refuse_spills: bool = Fal
     kept = {names[at]: body[column_id(at)] for at in positions}
     kept = {name: column for name, column in kept.items() if name in layout.header or column.count()}
     return Snapshot(pl.DataFrame(kept), (), body["row"], ledger)
+
+
+def _without_blanks(body: pl.DataFrame, columns: list[str], ledger: Ledger) -> pl.DataFrame:
+    """A line of spaces is one cell, the first."""
+    lone = body.filter(pl.all_horizontal(pl.lit(True), *(pl.col(name).is_null() for name in columns[1:])))
+    blank = lone.filter(pl.col(columns[0]).str.strip_chars().fill_null("") == "")["row"]
+    return ledger.set_aside(body, pl.col("row").is_in(blank.implode()), say("blank")) if blank.len() else body
 
 
 def _without_repeated_headers(

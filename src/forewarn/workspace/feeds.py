@@ -36,6 +36,7 @@ class FeedSettings(BaseModel):
     every_days: Annotated[int, Field(ge=0)] | None = None
     holds: Literal["everything", "recent"] = "everything"
     keep: Texts = ()
+    allow_duplicates: bool = False
 
 
 class WorkspaceSettings(BaseModel):
@@ -70,10 +71,12 @@ class Feed:
         every = self.settings.every_days
         every = int(self.name in DAILY_FEEDS) if every is None else every
         known, label = self.catalogue().until(morning), self.how.kind.label
+        if not every and self.catalogue().publications:
+            return None
         if not known:
             return None, say("Nothing has arrived yet for {table}.", table=label)
         last = known[-1].published
-        if not every or morning < last + timedelta(days=every):
+        if morning < last + timedelta(days=every):
             return None
         return last, say(
             "The feed of {table} is late: its last file is of {last}, and another was due on {due}.",

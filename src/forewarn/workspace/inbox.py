@@ -11,13 +11,14 @@ from pathlib import Path
 from forewarn.archive import writer
 from forewarn.archive.catalogue import Publication
 from forewarn.archive.storage import put
-from forewarn.messages import InputError, Message, Note, say
+from forewarn.messages import InputError, Message, Note, join, say
 from forewarn.tables.dates import is_date, read_dates
 from forewarn.tables.options import DateOrder
 from forewarn.workspace.feeds import Feed, Workspace
 from forewarn.workspace.selection import Selection, select
 
 SETTLE_SECONDS = 1.0
+_HALF_A_DAY = 12 * 3600  # so that an export made in the evening is not taken for a late one
 _UNFINISHED = (".part", ".partial", ".filepart", ".tmp", ".crdownload", ".download")
 _DATE_IN_NAME = re.compile(r"(?<!\d)(20\d\d[-_.]\d\d?[-_.]\d\d?|20\d{6}|\d\d?[-_.]\d\d?[-_.]20\d\d)(?!\d)")
 
@@ -41,15 +42,15 @@ def visible_files(folder: Path) -> list[Path]:
 
 
 def published_on(path: Path, morning: date, order: DateOrder | None) -> date:
-    """The last date in the file's name, or else the day on which it was saved."""
+    """The last date in the file's name, or else the morning nearest to when it was saved."""
     if written := [text for text in _DATE_IN_NAME.findall(path.name) if is_date(text)]:
         try:
-            if day := read_dates(written[-1:], order, lambda _: say("{file}", file=path.name))[0]:
+            if day := read_dates(written[-1:], order, lambda _: join(path.name))[0]:
                 return day
         except InputError:
             pass
         raise InputError(say("The date in the name {file} is not clear. Write it like 2020-05-31.", file=path.name))
-    return min(date.fromtimestamp(path.stat().st_mtime), morning)
+    return min(date.fromtimestamp(path.stat().st_mtime + _HALF_A_DAY), morning)
 
 
 def date_order(feeds: Sequence[Feed]) -> DateOrder | None:
@@ -115,6 +116,7 @@ def archive_file(
                 published,
                 path.name,
                 confirmed=confirmed or _is_still_empty(feed, own),
+                duplicates=feed.settings.allow_duplicates,
                 replacing=True,
                 only_check=only_check,
             )

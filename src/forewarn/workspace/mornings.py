@@ -33,6 +33,7 @@ class MorningRecord:
 @dataclass(frozen=True)
 class MorningTable:
     cells: pl.DataFrame
+    headings: list[str]  # as archived
     derived: bool  # in the standard columns, with report dates from the archive
 
 
@@ -98,8 +99,9 @@ def _table(workspace: Workspace, feed: Feed, known: Known) -> MorningTable | Non
         return None
     # A few publications would teach the delay worse than the stated one does.
     if len(known) < workspace.settings.learn_delays_after or has_report_dates(latest, feed.how):
-        return MorningTable(latest, derived=False)
+        return MorningTable(latest, latest.columns, derived=False)
     changes = reading(feed.folder, lambda catalogue: reported_counts(catalogue, known, feed.how))
     # The run is as of the last whole day, and drops what is reported later. This morning's file must not be dropped.
     reported = pl.col("report_date") - timedelta(days=workspace.settings.days_behind)
-    return MorningTable(changes.with_columns(report_date=pl.max_horizontal("date", reported)), derived=True)
+    changes = changes.with_columns(report_date=pl.max_horizontal("date", reported))
+    return MorningTable(changes, latest.columns, derived=True)

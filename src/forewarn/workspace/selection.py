@@ -2,9 +2,11 @@
 
 import re
 from collections import Counter
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
 from pathlib import Path
+from typing import Any
 
 import polars as pl
 
@@ -18,7 +20,7 @@ from forewarn.tables.districts import read_districts, read_places
 from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.names import key
 from forewarn.tables.numbers import is_blank
-from forewarn.tables.options import SharedOptions
+from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.snapshots import Snapshot, cells_of, column_names
 from forewarn.tables.sources import Source
 from forewarn.workspace.feeds import DAILY_FEEDS, Feed
@@ -31,6 +33,7 @@ _YEAR = re.compile(r"(19|20)\d\d")
 class Selection:
     snapshot: Snapshot
     roles: dict[str, str]  # the heading of each role that is stored
+    where: dict[str, tuple[str, ...]]
     left_out: list[str]
     notes: list[Note]
 
@@ -61,10 +64,19 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
                     feed=feed.name,
                 )
             )
-    selection = Selection(snapshot, roles, left_out, notes)
+    selection = Selection(snapshot, roles, {names[at]: values for at, values in layout.where.items()}, left_out, notes)
     if feed.settings.holds == "recent" and feed.name in DAILY_FEEDS:
         selection = replace(selection, snapshot=_with_earlier_days(snapshot, feed, published, confirmed))
     return replace(selection, snapshot=replace(selection.snapshot, key=_key(selection, feed)))
+
+
+def refuse_unused(shared: Mapping[str, Any], headings: Iterable[str]) -> None:
+    """What [tables] says must fit some table, or a mistyped filter would pass unseen."""
+    options = TableOptions(columns=shared.get("columns", {}), where=shared.get("where", {}))
+    known = set(map(key, headings))
+    SharedOptions(
+        options, {name for name in (*options.columns.values(), *options.where) if key(name) in known}
+    ).refuse_unused()
 
 
 def _only_the_dead(snapshot: Snapshot, column: str) -> Snapshot:

@@ -20,6 +20,7 @@ _FEED_HELP = {
     "files": say("The names of its files in the inbox. * stands for anything."),
     "every_days": say("It is late after this many days without a file; 0 is never."),
     "holds": say('"everything" if each file has all dates; "recent" if it has only the latest ones.'),
+    "allow_duplicates": say("Whether to accept files in which two rows have the same key."),
     "keep": say("More columns to store."),
 }
 _WORKSPACE_HELP = {
