@@ -14,6 +14,7 @@ if TYPE_CHECKING:
 
 Format = Literal["table", "csv", "json"]
 _ROWS_SHOWN = 60
+_WIDEST_UNWRAPPED = 30
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
 
@@ -45,15 +46,20 @@ class Terminal:
         from rich.table import Table
         from rich.text import Text
 
-        table, half = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), _ROWS_SHOWN // 2
-        for name, dtype in frame.schema.items():
-            table.add_column(Text(name), justify="right" if dtype.is_numeric() else "left", overflow="fold")
-        long = frame.height > _ROWS_SHOWN
-        for row in [*frame.head(half).rows(), ("…",), *frame.tail(half).rows()] if long else frame.rows():
-            table.add_row(*(Text(self._cell(value)) for value in row))
+        long, half = frame.height > _ROWS_SHOWN, _ROWS_SHOWN // 2
+        shown = [*frame.head(half).rows(), ("…",) * frame.width, *frame.tail(half).rows()] if long else frame.rows()
+        rows = [[self._cell(value) for value in row] for row in shown]
+        table, needed = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False), 0
+        for at, (name, dtype) in enumerate(frame.schema.items()):
+            # Only sentences wrap. A wide table runs past the edge, which is kinder than broken names and numbers.
+            width = max([len(name), *(len(row[at]) for row in rows)])
+            justify: Literal["left", "right"] = "right" if dtype.is_numeric() else "left"
+            table.add_column(Text(name), justify=justify, no_wrap=width <= _WIDEST_UNWRAPPED, overflow="fold")
+            needed += min(width, _WIDEST_UNWRAPPED) + 3
+        for row in rows:
+            table.add_row(*map(Text, row))
         console = Console()
-        # A wide table runs past the edge, which is kinder than numbers broken over two lines.
-        console.width = max(console.width, sum(max(len(name), 10) + 3 for name in frame.columns))
+        console.width = max(console.width, needed)
         console.print(table)
         if long:
             self.tell(
