@@ -1,7 +1,9 @@
 """A table as it stood, put together from the changes."""
 
 from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
+from itertools import islice
 from pathlib import Path
 
 import numpy as np
@@ -12,6 +14,8 @@ from forewarn.archive.catalogue import Catalogue, Publication, Stored, reading
 from forewarn.archive.storage import checked
 from forewarn.messages import InputError, say
 
+# Per row of the table. Beyond this, superseded rows are dropped file by file: slower, but the memory stays bounded.
+_MOST_VERSIONS_AT_ONCE = 3
 Versions = NDArray[np.uint32]  # for each row of a table, its number among all the stored rows
 
 
@@ -32,7 +36,9 @@ def export(folder: Path, as_of: date | None = None) -> tuple[Publication, pl.Dat
 def lineage(catalogue: Catalogue) -> Iterator[tuple[Publication, Versions]]:
     versions, stored = np.zeros(0, np.uint32), 0
     counting = np.arange(max((one.rows for one in catalogue.publications), default=0))
-    for publication in catalogue.publications:
+    counts = [one.added + one.changed for one in catalogue.publications]
+    pool = np.empty(len(counting) + max(counts, default=0), np.uint32)
+    for publication, count in zip(catalogue.publications, counts, strict=True):
         runs = read_stored(catalogue, publication.order)
         length, is_new = runs["length"].to_numpy(), runs["start"].is_null().to_numpy()
         new_lengths = length * is_new
@@ -40,30 +46,36 @@ def lineage(catalogue: Catalogue) -> Iterator[tuple[Publication, Versions]]:
         start = np.where(is_new, len(versions) + new_lengths.cumsum() - length, runs["start"].fill_null(0).to_numpy())
         source = np.repeat(start - (length.cumsum() - length), length)
         source += counting[: len(source)]
-        count = publication.added + publication.changed
-        versions = np.concatenate([versions, np.arange(stored, stored + count, dtype=np.uint32)]).take(source)
+        pool[: len(versions)] = versions
+        pool[len(versions) : len(versions) + count] = np.arange(stored, stored + count)
+        versions = pool.take(source, mode="clip")  # the checksum vouches for the positions
         stored += count
         yield publication, versions
 
 
 def table_at(catalogue: Catalogue, position: int) -> pl.DataFrame:
-    publication, versions = next(pair for at, pair in enumerate(lineage(catalogue)) if at == position)
-    earlier = catalogue.publications[: position + 1]
-    ends = np.cumsum([one.added + one.changed for one in earlier])
-    wanted = np.zeros(ends[-1], dtype=bool)
-    wanted[versions] = True
+    publication, earlier = catalogue.publications[position], catalogue.publications[: position + 1]
     names = [name for name in publication.columns if name not in publication.stamps]
-    parts = []
-    for one, mask in zip(earlier, np.split(wanted, ends[:-1]), strict=True):
-        if mask.any():
-            rows = shaped(read_stored(catalogue, one.new_rows), names)
-            # Dropping superseded rows takes a copy, which is worth it only where it frees much memory.
-            if mask.mean() > 0.3:
-                mask[:] = True
-            parts.append(rows if mask.all() else rows.filter(mask))
-    rows = pl.concat(parts, rechunk=True) if parts else pl.DataFrame(schema=dict.fromkeys(names, pl.String))
-    del parts
-    return stamped(rows[(wanted.cumsum(dtype=np.uint32) - 1)[versions]], publication)
+    ends = np.cumsum([one.added + one.changed for one in earlier])
+
+    def new_rows(one: Publication) -> pl.DataFrame:
+        return shaped(read_stored(catalogue, one.new_rows), names)
+
+    with ThreadPoolExecutor(1) as pool:
+        order = pool.submit(lambda: next(islice(lineage(catalogue), position, None))[1])
+        if ends[-1] <= _MOST_VERSIONS_AT_ONCE * publication.rows:
+            parts = [new_rows(one) for one in earlier if one.added + one.changed]
+            versions = order.result()
+        else:
+            wanted = np.zeros(ends[-1], dtype=bool)
+            wanted[order.result()] = True
+            masks = np.split(wanted, ends[:-1])
+            parts = [new_rows(one).filter(mask) for one, mask in zip(earlier, masks, strict=True) if mask.any()]
+            versions = (wanted.cumsum(dtype=np.uint32) - 1)[order.result()]
+    rows = pl.concat(parts, rechunk=False) if parts else pl.DataFrame(schema=dict.fromkeys(names, pl.String))
+    positions = pl.Series(versions)
+    # A column at a time, so that each reuses the memory that the last one worked in.
+    return stamped(pl.DataFrame([column.rechunk().gather(positions) for column in rows]), publication)
 
 
 def shaped(rows: pl.DataFrame, names: Sequence[str]) -> pl.DataFrame:
