@@ -115,7 +115,7 @@ def test_refused_files_stay_and_the_morning_runs(cli, home):
     waiting, before = contents(home / "inbox"), archived(home)
     outcome = cli("daily", "w", "--as-of", day(41))
     assert outcome.status == 2 and (home / "results" / str(day(41)) / "report.html").exists()
-    for reason in ("lost 190 of the 240", "row 2", "not one of the expected", "not clear", "waits until"):
+    for reason in ("may be cut short", "row 2", "not one of the expected", "not clear", "waits until"):
         assert reason in outcome.err
     assert (contents(home / "inbox"), archived(home)) == (waiting, before)
 

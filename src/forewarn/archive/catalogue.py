@@ -56,6 +56,7 @@ class Catalogue:
     key: tuple[str, ...]
     publications: tuple[Publication, ...] = ()  # by date
     withdrawn: tuple[Withdrawal, ...] = ()
+    keep: tuple[str, ...] = ()  # if any, the only columns besides the key that `archive add` stores
 
     def until(self, day: date | None) -> tuple[Publication, ...]:
         return tuple(one for one in self.publications if day is None or one.published <= day)
@@ -130,6 +131,7 @@ def _parsed(path: Path, content: bytes) -> Catalogue:
         tuple(stored["key"]),
         tuple(Publication(**fields(entry, "new_rows", "order")) for entry in stored["publications"]),
         tuple(Withdrawal(**fields(entry, "table")) for entry in stored["withdrawn"]),
+        tuple(stored.get("keep", ())),
     )
 
 

@@ -52,17 +52,19 @@ def refuse_other_key(catalogue: Catalogue, snapshot: Snapshot) -> None:
         )
 
 
-def refuse_loss(snapshot: Snapshot, difference: Difference, earlier: Publication) -> None:
-    if difference.removed >= _FEWEST_LOST and difference.removed > _LARGEST_LOSS * earlier.rows:
+def refuse_loss(snapshot: Snapshot, difference: Difference | None, earlier: Publication) -> None:
+    """Without a key a changed row looks removed, so then, as without a `difference`, only a shorter table is a loss."""
+    lost = difference.removed if difference and snapshot.key else earlier.rows - snapshot.cells.height
+    if lost >= _FEWEST_LOST and lost > _LARGEST_LOSS * earlier.rows:
         raise InputError(
             say(
                 "{file} has lost {lost} of the {rows} rows of {day} ({share:.0%}). It may be cut short, filtered or "
                 "another table. Export it again, or add --confirm if those rows were truly removed.",
                 file=snapshot.ledger.file,
-                lost=difference.removed,
+                lost=lost,
                 rows=earlier.rows,
                 day=earlier.published,
-                share=difference.removed / earlier.rows,
+                share=lost / earlier.rows,
             )
         )
 

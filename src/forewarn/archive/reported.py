@@ -13,12 +13,13 @@ import polars as pl
 from forewarn.archive import cache
 from forewarn.archive.catalogue import Catalogue
 from forewarn.archive.rebuild import table_of
-from forewarn.messages import InputError, say
+from forewarn.messages import InputError, Note, say
 from forewarn.tables import cells
 from forewarn.tables.arrangement import settle_roles
 from forewarn.tables.counts import read_counts, written_names
 from forewarn.tables.layout import open_table
 from forewarn.tables.ledger import Ledger
+from forewarn.tables.names import key
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.vocabulary import Kind
 
@@ -34,6 +35,31 @@ class HowToCount:
     shared: TableOptions
 
 
+def filterable(
+    catalogue: Catalogue, publications: Sequence[tuple[date, str]], how: HowToCount
+) -> Sequence[tuple[date, str]]:
+    """Those that have the columns of the table's filter, which may have been set later. The last always stays."""
+    wanted = set(map(key, how.options.where))
+    lacking = {one.id for one in catalogue.publications if not wanted <= set(map(key, one.columns))}
+    return [one for one in publications if one[1] not in lacking or one == publications[-1]]
+
+
+def doubts_about(catalogue: Catalogue, publications: Sequence[tuple[date, str]], how: HowToCount) -> list[Note]:
+    """The reader's warnings on the latest publication, and how many earlier ones are passed over."""
+    published, identifier = publications[-1]
+    table, notes = table_of(catalogue, identifier), []
+    if passed := len(publications) - len(filterable(catalogue, publications, how)):
+        notes.append(
+            Note(say("Publications left out for lacking a column of the filter: {n}.", n=passed), warning=True)
+        )
+    if not has_nothing_to_count(table, how):
+        read = read_counts(
+            table, replace(how.kind, needs_dates=True), how.options, SharedOptions(how.shared), published
+        )
+        notes += [note for note in read.ledger.notes if note.warning]
+    return notes
+
+
 def reported_counts(
     catalogue: Catalogue,
     publications: Sequence[tuple[date, str]],
@@ -42,10 +68,20 @@ def reported_counts(
 ) -> pl.DataFrame:
     """`date`, `report_date`, the place as written, and the change. `publications` are days with their identifiers."""
     assert how.kind.count
+    publications = filterable(catalogue, publications, how)
     standing, parts, totals = _NOTHING, [], _NOTHING
     count, before = pl.col("count"), pl.col("before").fill_null(0)
     for done, (published, identifier) in enumerate(publications, 1):
         totals = _totals(catalogue, published, identifier, how)
+        if totals.height and standing["district"].count() and not totals["district"].count():
+            raise InputError(
+                say(
+                    "{path}, publication of {day}: it has no districts, unlike the one before. "
+                    "Add it again with the old heading and --replace, or withdraw it.",
+                    path=str(catalogue.folder),
+                    day=published,
+                )
+            )
         both = totals.with_columns(listed=True).join(
             standing.rename({"count": "before"}), on=_CELL, how="full", coalesce=True, nulls_equal=True
         )

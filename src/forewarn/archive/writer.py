@@ -46,6 +46,7 @@ def add(
     published: date,
     source: str,
     *,
+    keep: tuple[str, ...] = (),
     confirmed: bool = False,
     duplicates: bool = False,
     replacing: bool = False,
@@ -74,6 +75,8 @@ def add(
         difference = comparison.compare(_prints_at(catalogue, position - 1), prints)
         if position and not confirmed:
             refusals.refuse_loss(snapshot, difference, catalogue.publications[position - 1])
+        elif taken and not confirmed:
+            refusals.refuse_loss(snapshot, None, catalogue.publications[0])
         if only_check:
             return None
         progress(2, STEPS)
@@ -83,6 +86,7 @@ def add(
             replace(
                 catalogue,
                 key=snapshot.key,
+                keep=keep or catalogue.keep,
                 publications=(*catalogue.publications[:position], publication, *rest),
                 withdrawn=catalogue.withdrawn + ((_set_aside(catalogue, position),) if taken else ()),
             )

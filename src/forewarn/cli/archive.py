@@ -62,7 +62,7 @@ def add(
         list[str] | None, Option(metavar="COLUMN...", help=mark("The columns that identify a record; needed once."))
     ] = None,
     keep: Annotated[
-        list[str] | None, Option(metavar="COLUMN", help=mark("Store only the key and these columns."))
+        list[str] | None, Option(metavar="COLUMN", help=mark("Store only the key and these columns, from now on."))
     ] = None,
     confirm: Confirm = False,
     replace: Annotated[bool, Option("--replace", help=mark("Withdraw another table held for that day."))] = False,
@@ -81,9 +81,12 @@ def add(
     if not key and not catalogue.is_archive(to):
         raise InputError(say("A new archive needs --key: the column, or columns, that identify a record."))
     names = [*key, *(more_keys or ())] if key else catalogue.open_catalogue(to).key
+    kept = tuple(keep or (catalogue.open_catalogue(to).keep if catalogue.is_archive(to) else ()))
     with progress(terminal, say("Archiving")) as advance:
-        snapshot = read_snapshot(file, names, keep or (), sheet, encoding)
-        added = writer.add(to, snapshot, day, file.name, confirmed=confirm, replacing=replace, progress=advance)
+        snapshot = read_snapshot(file, names, kept, sheet, encoding)
+        added = writer.add(
+            to, snapshot, day, file.name, keep=kept, confirmed=confirm, replacing=replace, progress=advance
+        )
     terminal.tell_notes(snapshot.ledger.notes)
     terminal.tell(describe(added) if added else say("{file} was already archived. Nothing changed.", file=file.name))
 

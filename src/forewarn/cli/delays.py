@@ -106,11 +106,13 @@ def archived_counts(
     terminal: Terminal, source: Path, kind: str, settings: "Settings", as_of: date | None
 ) -> "pl.DataFrame":
     from forewarn.archive import catalogue
-    from forewarn.archive.reported import reported_counts
+    from forewarn.archive.reported import doubts_about, reported_counts
 
     def count(listed: catalogue.Catalogue) -> "pl.DataFrame":
         used = [(one.published, one.id) for one in listed.publications[: listed.position_on(as_of) + 1]]
-        return reported_counts(listed, used, _how(settings, kind), advance)
+        counts = reported_counts(listed, used, _how(settings, kind), advance)
+        terminal.tell_notes(doubts_about(listed, used, _how(settings, kind)))
+        return counts
 
     with progress(terminal, say("Reading the archive")) as advance:
         return catalogue.reading(_archive_of(source, kind), count)

@@ -139,7 +139,7 @@ def make_workspace(
     from forewarn.cli.settings import FILE_NAME, validated
     from forewarn.workspace import inbox
     from forewarn.workspace.feeds import DAILY_FEEDS, WorkspaceSettings
-    from forewarn.workspace.selection import refuse_unused, select
+    from forewarn.workspace.selection import first_date, refuse_unused, select
     from forewarn.workspace.settings_file import settings_text
 
     tables = {name: paths for name, paths in files.items() if name != "shapes"}
@@ -155,6 +155,13 @@ def make_workspace(
             (inbox.published_on(path, morning, inbox.date_order([feed])), path) for path in tables[name]
         )
         selection = select(dated[name][-1][1], feed, dated[name][-1][0])
+        if selection.status:
+            # A filter that is set later needs it in the earlier publications too.
+            section[name]["keep"].append(selection.status)
+            selection.left_out.remove(selection.status)
+        if name in DAILY_FEEDS and len(dated[name]) > 1:
+            first, last = (first_date(path, feed, day) for day, path in (dated[name][0], dated[name][-1]))
+            section[name]["holds"] = "recent" if last > first else "everything"
         own, left_out[name] = values.get(name, {}), selection.left_out
         # A role whose heading is empty cannot be named, and is found again each day.
         roles = {role: heading for role, heading in selection.roles.items() if not heading.startswith("(")}

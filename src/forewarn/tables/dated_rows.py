@@ -91,7 +91,7 @@ def _without_furniture(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl
     no_date, no_district, no_count = (
         _test(undated, column, lambda text: not clean(text), empty=True) for column in ("written", "district", "count")
     )
-    details = ("age", "sex", "neighbourhood")
+    details = ("age", "sex", "neighbourhood", "id", "caller")
     no_details = pl.all_horizontal(
         _test(undated, column, lambda text: not clean(text), empty=True) for column in details
     )

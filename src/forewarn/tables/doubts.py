@@ -17,8 +17,8 @@ _NOT_CONFIRMED = re.compile(
 _RESULT_HEADING = re.compile(r"(caso |case )?(confirmad[oa]|confirmed|positiv[oae])")
 
 
-def warn_of_unconfirmed(layout: Layout, ledger: Ledger) -> None:
-    """A national line list also holds the people who tested negative."""
+def result_column(layout: Layout) -> int | None:
+    """The column that tells confirmed cases from others, unless a filter already uses one."""
 
     def tells_results(position: int) -> bool:
         values = set(map(words, layout.sample(position)))
@@ -26,12 +26,17 @@ def warn_of_unconfirmed(layout: Layout, ledger: Ledger) -> None:
         return bool(yes_or_no) or any(map(_NOT_CONFIRMED.search, values))
 
     found = [] if any(map(tells_results, layout.where)) else list(filter(tells_results, layout.spare()))
-    if found:
+    return min(found, key=lambda position: len(set(layout.sample(position))), default=None)
+
+
+def warn_of_unconfirmed(layout: Layout, ledger: Ledger) -> None:
+    """A national line list also holds the people who tested negative."""
+    if (position := result_column(layout)) is not None:
         ledger.assume(
             say(
                 'every row was counted, but "{name}" marks some as suspected or discarded. '
                 'To count only confirmed cases, give --where "{name}=VALUE".',
-                name=layout.header[min(found, key=lambda position: len(set(layout.sample(position))))],
+                name=layout.header[position],
             ),
             warning=True,
         )

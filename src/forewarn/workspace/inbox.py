@@ -125,7 +125,7 @@ def archive_file(
     added, notes = [one for one in results if one], [note for own in selections for note in own.notes]
     if not added:
         return [], [Note(say("{file} was already archived. Nothing changed.", file=path.name))]
-    if any(not (one.added or one.changed or one.removed) for one in added) and feeds[0].name == "calls":
+    if any(not (one.added or one.changed or one.removed) for one in added) and feeds[0].name in ("calls", "cases"):
         notes.append(Note(say("{file} has the same rows as the file before it.", file=path.name), warning=True))
     return added, notes
 

@@ -11,7 +11,7 @@ import polars as pl
 
 from forewarn.archive.catalogue import reading
 from forewarn.archive.rebuild import table_of
-from forewarn.archive.reported import has_nothing_to_count, has_report_dates, reported_counts
+from forewarn.archive.reported import filterable, has_nothing_to_count, has_report_dates, reported_counts
 from forewarn.archive.storage import checked, checksum, put
 from forewarn.messages import InputError, say
 from forewarn.workspace.feeds import DAILY_FEEDS, Feed, Workspace
@@ -97,6 +97,7 @@ def _table(workspace: Workspace, feed: Feed, known: Known) -> MorningTable | Non
     latest = reading(feed.folder, lambda catalogue: table_of(catalogue, known[-1][1]))
     if feed.name == "deaths" and has_nothing_to_count(latest, feed.how):
         return None
+    known = list(filterable(feed.catalogue(), known, feed.how))
     # A few publications would teach the delay worse than the stated one does.
     if len(known) < workspace.settings.learn_delays_after or has_report_dates(latest, feed.how):
         return MorningTable(latest, latest.columns, derived=False)

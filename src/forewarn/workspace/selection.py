@@ -1,7 +1,6 @@
 """Reading a feed's file, and keeping only the columns that the settings ask for."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, replace
 from datetime import date
@@ -13,7 +12,7 @@ import polars as pl
 from forewarn.archive.rebuild import table_at
 from forewarn.archive.reported import has_nothing_to_count
 from forewarn.messages import InputError, Note, say
-from forewarn.tables import arrangement, cells
+from forewarn.tables import arrangement, cells, doubts
 from forewarn.tables.bands import read_deaths, read_population
 from forewarn.tables.counts import read_counts
 from forewarn.tables.districts import read_districts, read_places
@@ -23,9 +22,11 @@ from forewarn.tables.numbers import is_blank
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.snapshots import Snapshot, cells_of, column_names
 from forewarn.tables.sources import Source
+from forewarn.workspace.continuity import refuse_other_period, with_earlier_days
 from forewarn.workspace.feeds import DAILY_FEEDS, Feed
 
 _DIMENSIONS = ("date", "report_date", "district", "code", "region", "neighbourhood", "age", "sex")
+_OPTIONAL = {"neighbourhood", "lat", "lon", "caller", "unanswered", "age", "sex"}
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -36,10 +37,12 @@ class Selection:
     where: dict[str, tuple[str, ...]]
     left_out: list[str]
     notes: list[Note]
+    status: str | None  # the heading that tells confirmed cases from others, if no filter uses it
 
 
 def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> Selection:
     """The whole file is read first, since the signs of a misreading may lie in columns that are not kept."""
+    feed, absent = _as_arrived(path, feed)
     how = feed.how
     with open_table(path, how.kind, how.options, SharedOptions(how.shared)) as layout:
         positions = _asked_for(layout, feed)
@@ -47,6 +50,7 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
     names = column_names(layout)
     roles = {role: names[at] for role, at in layout.roles.items() if at in positions}
     left_out = [name for at, name in enumerate(layout.header) if name and at not in positions]
+    status = doubts.result_column(layout) if feed.name == "cases" else None
     if feed.name == "deaths" and "date" in roles and "deaths" not in roles:
         snapshot = _only_the_dead(snapshot, roles["date"])
     if snapshot.ledger.rows_read > 2 * snapshot.cells.height and feed.name == "deaths":
@@ -64,10 +68,60 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
                     feed=feed.name,
                 )
             )
-    selection = Selection(snapshot, roles, {names[at]: values for at, values in layout.where.items()}, left_out, notes)
+        if feed.settings.holds == "everything" and feed.name in DAILY_FEEDS and not confirmed:
+            _check_period(understood, path.name, feed, published)
+    if absent:
+        # Stored empty, so that the settings still find them.
+        empty = (pl.lit(None, pl.String).alias(name) for name in absent)
+        snapshot = replace(snapshot, cells=snapshot.cells.with_columns(empty))
+        lacks = say("{file} lacks these columns, which are stored empty: {names}.", file=path.name, names=absent)
+        notes.append(Note(lacks, warning=True))
+    where = {names[at]: values for at, values in layout.where.items()}
+    selection = Selection(snapshot, roles, where, left_out, notes, None if status is None else names[status])
     if feed.settings.holds == "recent" and feed.name in DAILY_FEEDS:
-        selection = replace(selection, snapshot=_with_earlier_days(snapshot, feed, published, confirmed))
+        selection = replace(selection, snapshot=with_earlier_days(snapshot, feed, path.name, published, confirmed))
     return replace(selection, snapshot=replace(selection.snapshot, key=_key(selection, feed)))
+
+
+def _as_arrived(path: Path, feed: Feed) -> tuple[Feed, list[str]]:
+    """The feed as it applies to this file, and the optional columns that the settings name but the file lacks.
+
+    Once a feed has begun, a new column of details about people is not stored unless the settings ask for it.
+    """
+    options, earlier = feed.how.options, feed.catalogue().publications
+    unnamed = replace(options, columns={role: name for role, name in options.columns.items() if role not in _OPTIONAL})
+    with open_table(path, feed.how.kind, unnamed, SharedOptions(feed.how.shared)) as layout:
+        headings = set(map(key, layout.header))
+    stored = {key(name) for one in earlier[-1:] for name in one.columns}
+    if unknown := [name for name in feed.settings.keep if key(name) not in headings | stored]:
+        raise InputError(
+            say('{file} has no column "{name}", which forewarn.toml asks to keep.', file=path.name, name=unknown[0])
+        )
+    if feed.name not in DAILY_FEEDS or not earlier:
+        return feed, []
+    named = {role: name for role, name in options.columns.items() if role in _OPTIONAL}
+    absent = {role: name for role, name in named.items() if name and key(name) not in headings}
+    asked = stored | set(map(key, [*feed.settings.keep, *feed.how.shared.columns.values()]))
+    unasked = [
+        role for role in (_OPTIONAL & {*layout.roles}) - {*named} if key(layout.header[layout.roles[role]]) not in asked
+    ]
+    options = replace(options, columns={**options.columns, **dict.fromkeys([*absent, *unasked], "")})
+    return replace(feed, how=replace(feed.how, options=options)), list(absent.values())
+
+
+def first_date(path: Path, feed: Feed, published: date) -> str:
+    return str(_understood(path, feed, published)[0]["date"].min())
+
+
+def _check_period(understood: pl.DataFrame, file: str, feed: Feed, published: date) -> None:
+    catalogue = feed.catalogue()
+    if not (before := sum(one.published < published for one in catalogue.publications)):
+        return
+    try:
+        earlier, _ = _understood(table_at(catalogue, before - 1), feed, published)
+    except InputError:  # stored under other settings, or with nothing to count yet
+        return
+    refuse_other_period(earlier, understood, file, feed)
 
 
 def refuse_unused(shared: Mapping[str, Any], headings: Iterable[str]) -> None:
@@ -142,52 +196,3 @@ def _key(selection: Selection, feed: Feed) -> tuple[str, ...]:
     wanted = ("id",) if "id" in roles else _DIMENSIONS if count.name in roles and "report_date" not in roles else ()
     names = tuple(roles[role] for role in wanted if role in roles)
     return names if names and not pl.DataFrame([table[name] for name in names]).is_duplicated().any() else ()
-
-
-def _with_earlier_days(snapshot: Snapshot, feed: Feed, published: date, confirmed: bool) -> Snapshot:
-    """A file of recent days replaces the dates that it has, and leaves the others as they were."""
-    catalogue = feed.catalogue()
-    if not (held := len(catalogue.until(published))):
-        return snapshot
-    if held < len(catalogue.publications):
-        raise InputError(
-            say(
-                "{file} holds only recent days, and later files are already archived. "
-                "Take the date out of its name, so that it counts as arriving today.",
-                file=snapshot.ledger.file,
-            )
-        )
-    earlier = table_at(catalogue, held - 1)
-    both = pl.concat([earlier, snapshot.cells], how="diagonal")
-    with open_table(both, feed.how.kind, feed.how.options, SharedOptions(feed.how.shared)) as layout:
-        arrangement.settle_roles(layout)
-        role = "report_date" if "report_date" in layout.roles else "date"
-        if role not in layout.roles or set(earlier.columns) != set(snapshot.cells.columns):
-            raise InputError(
-                say(
-                    "{file} cannot be joined to the earlier days. It needs a column of dates, and the same columns as "
-                    "before: {names}.",
-                    file=snapshot.ledger.file,
-                    names=earlier.columns,
-                )
-            )
-        ledger = cells.open_ledger(layout)
-        rows = cells.collect_body(layout, {role: cells.day_text(layout, layout.roles[role])}, ledger)
-        days = cells.as_dates(rows, role, layout, ledger)
-    old, new = days.head(earlier.height), days.tail(snapshot.cells.height).drop_nulls()
-    # A stray row with an old date must not wipe out that day.
-    had, has = Counter(old.drop_nulls()), Counter(new)
-    if not confirmed and (thin := sorted(day for day in has if had[day] >= 10 and has[day] < had[day] / 2)):
-        raise InputError(
-            say(
-                "{file} would leave {day} with {new} of its {old} rows. Export that day whole or leave it out, "
-                "or add --confirm if those rows were truly removed.",
-                file=snapshot.ledger.file,
-                day=thin[0],
-                new=has[thin[0]],
-                old=had[thin[0]],
-            )
-        )
-    kept = earlier.filter((~old.is_in(new.unique().implode())).fill_null(False))
-    numbers = pl.concat([pl.zeros(kept.height, snapshot.rows.dtype, eager=True), snapshot.rows])
-    return replace(snapshot, cells=pl.concat([kept, snapshot.cells], how="diagonal"), rows=numbers)
