@@ -185,3 +185,9 @@ def test_any_mix_of_habits(tmp_path_factory, counts, separator, encoding, dates,
     path = tmp_path_factory.mktemp("mix") / "calls.csv"
     path.write_bytes("\r\n".join(lines).encode(encoding))
     assert tidy_counts(read_counts(path, CALLS_TABLE)).rows() == rows
+
+
+@pytest.mark.parametrize("name", ["other spellings", "total and footnote", "repeated header", "decimal commas"])
+def test_the_way_of_large_tables_gives_the_same(tidy, monkeypatch, name):
+    monkeypatch.setattr("forewarn.tables.cells._SMALL", 0)
+    assert tidy(TEXTS[name]).records == EXPECTED

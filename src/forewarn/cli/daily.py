@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Exit, Option
 
 from forewarn.cli import flags
-from forewarn.cli.archive import Confirm, describe
+from forewarn.cli.archive import Confirm, describe, progress
 from forewarn.cli.command import command
 from forewarn.cli.init import Folder, Morning
 from forewarn.cli.terminal import Format, Terminal
@@ -95,7 +95,9 @@ def _take_files(terminal: Terminal, workspace: "Workspace", morning: date, confi
 
     refused: Problems = {}
     workspace.inbox.mkdir(exist_ok=True)
-    for arrival in take_inbox(workspace, morning, confirmed):
+    with progress(terminal, say("Archiving")):
+        arrivals = list(take_inbox(workspace, morning, confirmed))
+    for arrival in arrivals:
         terminal.tell_notes(note for note in arrival.notes if note.warning or not arrival.added)
         for publication in arrival.added:
             terminal.tell(describe(publication))

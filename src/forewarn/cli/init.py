@@ -8,7 +8,7 @@ from typing import Annotated, Any
 from typer import Argument, Option
 
 from forewarn.cli import flags
-from forewarn.cli.archive import describe
+from forewarn.cli.archive import describe, progress
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, join, mark, say
@@ -179,7 +179,9 @@ def make_workspace(
     with storage.writing(folder):
         for name, feed in workspace.feeds.items():
             for published, path in dated[name]:
-                for added in inbox.archive_file(path, [feed], published)[0]:
+                with progress(terminal, say("Archiving")):
+                    publications, _ = inbox.archive_file(path, [feed], published)
+                for added in publications:
                     terminal.tell(describe(added))
         for path in files.get("shapes", ())[:1]:
             values["shapes"] = path.name

@@ -12,6 +12,7 @@ from forewarn.tables.ledger import Ledger
 from forewarn.tables.names import closest, key
 from forewarn.tables.sheet import column_id
 
+_SMALL = 2000  # rows, below which plain Python is quicker than several calls to polars
 _MOST_DISTINCT_DATES = 200_000
 
 
@@ -93,6 +94,10 @@ def convert(
     column: pl.Series, read: Callable[[list[str]], Sequence[object]], dtype: type[pl.DataType] | pl.DataType
 ) -> pl.Series:
     """Apply `read` to the column's distinct values as text, and give each row its result."""
+    if column.len() <= _SMALL:
+        texts = column.cast(pl.String).to_list()
+        seen = [text for text in dict.fromkeys(texts) if text is not None]
+        return pl.Series(column.name, list(map(dict(zip(seen, read(seen), strict=True)).get, texts)), dtype=dtype)
     values = column.unique().drop_nulls()
     results = pl.Series(column.name, read(values.cast(pl.String).to_list()), dtype=dtype)
     if values.is_empty():
