@@ -6,6 +6,7 @@ import pytest
 import forewarn
 from forewarn.backtest.estimates import BASELINE, backtest_estimates
 from forewarn.estimates.quantiles import QUANTILES
+from forewarn.panel import Reports
 from forewarn.tables.inputs import read_inputs
 from tests.made_up import day, province
 
@@ -48,3 +49,12 @@ def test_a_method_that_gives_nothing_is_left_out_and_named():
 def test_too_short_a_history_says_so():
     with pytest.raises(forewarn.InputError, match="needs 28 days"):
         backtest_estimates(PANEL.known_on(day(30)))
+
+
+@pytest.mark.parametrize("opening", [50, 85])
+def test_the_replay_starts_at_the_third_publication_of_a_young_archive(opening):
+    days, districts = np.indices(PANEL.cases[:93].shape).reshape(2, -1)
+    reports = Reports(days, np.maximum(days + 7, opening), districts, PANEL.cases[days, districts])
+    replayed = backtest_estimates(replace(PANEL, reports=reports), ["labs-only"], step=7)
+    assert replayed.rows["date"].min() == day(opening + 2)
+    assert not replayed.notes

@@ -73,6 +73,10 @@ def _mornings(panel: Panel, since: date | None, step: int) -> list[int]:
     last = panel.complete_days - 1
     both = np.flatnonzero(~np.isnan(panel.calls + panel.cases).all(axis=1))
     earliest = int(both.min(initial=panel.days)) + _FIRST_HISTORY
+    if panel.reports is not None:
+        # An archive opens with its whole past at once, and it takes two more publications to outvote that delay.
+        later_publications = np.unique(panel.reports.report_day)[2:]
+        earliest = max(earliest, int(later_publications.min(initial=panel.days)))
     first = max(panel.day_of(since), 0) if since else max(last - _DEFAULT_DAYS, earliest)
     if first > last:
         raise InputError(
