@@ -1,7 +1,6 @@
 PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
-CATALOGUE := src/forewarn/locale/es.po
 
 .PHONY: demo test lint install-check messages
 
@@ -20,15 +19,12 @@ lint: $(READY)
 install-check: $(READY)
 	bash .ci/install-check
 
-# Brings the Spanish catalogue up to date with the source; new messages are left empty, to be translated.
+# Brings the Spanish catalogues up to date with the source. New messages are left empty in the one named by PART.
 messages: $(READY)
-	$(BIN)/pybabel -q extract -F babel.cfg --no-default-keywords -k say -k mark -k say_count:1,2 \
-		--add-location=file -w 120 -o .venv/messages.pot src/forewarn
-	$(BIN)/pybabel -q update -i .venv/messages.pot -o $(CATALOGUE) -l es -w 120 \
-		--no-fuzzy-matching --ignore-obsolete --ignore-pot-creation-date
+	$(BIN)/python tools/catalogues.py $(or $(PART),morning)
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[dev]"
+	$(BIN)/python -m pip install --quiet --constraint constraints.txt --editable ".[web,postgres,planning,cluster,dev]"
 	$(BIN)/python -m compileall -q src
 	touch $@

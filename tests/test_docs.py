@@ -2,6 +2,7 @@
 
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -42,8 +43,23 @@ def test_the_typed_fit(tmp_path):
 def test_commands_have_the_flags_shown(cli):
     for line in (line for text in PAGES.values() for line in re.findall(r"^    forewarn (.*)", text, re.MULTILINE)):
         command, *words = shlex.split(line)
-        known = re.findall(r"--[\w-]+", cli(command, "--help").out)
+        text = cli(command, "--help").out
+        if words and re.search(rf"^  {re.escape(words[0])} ", text.partition("Commands:")[2], re.MULTILINE):
+            text = cli(command, words[0], "--help").out
+        known = re.findall(r"--[\w-]+", text)
         assert known and {word for word in words if word.startswith("--")} <= set(known), line
+
+
+@pytest.mark.parametrize("page", [path for path, text in PAGES.items() if "```sh" in text], ids=lambda path: path.stem)
+def test_shell_examples(page, cli, demo, tmp_path):
+    """A page's examples run in order, in a copy of the demo's folder."""
+    shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
+    for block in re.findall(r"```sh\n(.*?)```", PAGES[page], re.DOTALL):
+        for line in block.replace("\\\n", " ").splitlines():
+            program, *words = shlex.split(line, comments=True)
+            outcome = cli(*words)
+            assert (program, outcome.status) == ("forewarn", 0), (line, outcome.err)
+            assert outcome.out or outcome.err
 
 
 def test_links_lead_somewhere():

@@ -1,3 +1,4 @@
+import io
 from pathlib import Path
 from string import Formatter
 
@@ -12,8 +13,8 @@ PACKAGE = Path(forewarn.__file__).parent
 
 @pytest.fixture(scope="module")
 def spanish():
-    with (PACKAGE / "locale" / "es.po").open("rb") as file:
-        return {message.id: message for message in pofile.read_po(file) if message.id}
+    catalogues = [pofile.read_po(io.BytesIO(path.read_bytes())) for path in PACKAGE.glob("locale/es/*.po")]
+    return {message.id: message for catalogue in catalogues for message in catalogue if message.id}
 
 
 def test_every_message_and_no_other_has_a_translation(spanish):

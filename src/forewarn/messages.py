@@ -1,7 +1,5 @@
 """Words for people, kept apart from their language until they are shown."""
 
-import gettext
-import io
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -16,17 +14,27 @@ _SPANISH_MARKS = str.maketrans(",.", ".,")
 
 
 @cache
-def catalogue(language: Language) -> gettext.NullTranslations:
-    """The translations, compiled on first use so that no binary copy can go stale."""
-    if language == "en":
-        return gettext.NullTranslations()
-    from babel.messages import mofile, pofile
+def _catalogue_names(language: Language) -> list[str]:
+    """The morning's comes first, so that the morning run never waits for the others to be read."""
+    names = [path.name for path in (resources.files("forewarn") / "locale" / language).iterdir()]
+    return sorted((name for name in names if name.endswith(".po")), key=lambda name: (name != "morning.po", name))
 
-    compiled = io.BytesIO()
-    with (resources.files("forewarn") / "locale" / f"{language}.po").open("rb") as source:
-        mofile.write_mo(compiled, pofile.read_po(source))
-    compiled.seek(0)
-    return gettext.GNUTranslations(compiled)
+
+@cache
+def _catalogue(language: Language, name: str) -> dict[Any, Any]:
+    """Read from its text, so that no compiled copy can go stale."""
+    from babel.messages import pofile
+
+    with (resources.files("forewarn") / "locale" / language / name).open("rb") as source:
+        return {entry.id: entry.string for entry in pofile.read_po(source) if entry.id}
+
+
+def translate(text: str, language: Language, plural: str | None = None, n: int = 1) -> str:
+    english = text if plural is None or n == 1 else plural
+    for name in () if language == "en" else _catalogue_names(language):
+        if found := _catalogue(language, name).get(text if plural is None else (text, plural)):
+            return str(found if plural is None else found[n != 1]) or english
+    return english
 
 
 def show(value: object, language: Language, spec: str = "") -> str:
@@ -58,19 +66,22 @@ class Message:
     values: Mapping[str, Any] = field(default_factory=dict)
     plural: str | None = None
 
+    def _worded(self, language: Language) -> str:
+        return translate(self.template, language, self.plural, int(self.values["n"]) if self.plural else 1)
+
     def render(self, language: Language = "en") -> str:
-        words = catalogue(language)
-        if self.plural is None:
-            template = words.gettext(self.template)
-        else:
-            template = words.ngettext(self.template, self.plural, int(self.values["n"]))
         return "".join(
             literal + ("" if name is None else show(self.values[name], language, spec or ""))
-            for literal, name, spec, _ in _parts(template)
+            for literal, name, spec, _ in _parts(self._worded(language))
         )
 
     def __str__(self) -> str:
         return self.render()
+
+
+class _Joined(Message):
+    def _worded(self, language: Language) -> str:
+        return self.template
 
 
 def say(template: str, /, **values: object) -> Message:
@@ -86,7 +97,7 @@ def say_count(singular: str, plural: str, /, n: int, **values: object) -> Messag
 def join(*parts: Message | str, separator: str = " ") -> Message:
     """Several messages as one."""
     values = {f"part{number}": part for number, part in enumerate(parts)}
-    return Message(separator.join(f"{{{name}}}" for name in values), values)
+    return _Joined(separator.join(f"{{{name}}}" for name in values), values)
 
 
 @dataclass(frozen=True)

@@ -24,7 +24,7 @@ from forewarn.cli import (
     tables,
 )
 from forewarn.cli.command import requested_language
-from forewarn.messages import Language, catalogue, mark
+from forewarn.messages import Language, mark, translate
 
 _COMMANDS = (
     morning.run,
@@ -66,7 +66,7 @@ def _options(
 
 def _translate_help(command: Any, language: Language) -> None:
     for item in (command, *command.params):
-        item.help = item.help and catalogue(language).gettext(item.help)
+        item.help = item.help and translate(item.help, language)
     command.short_help = command.help
     for child in getattr(command, "commands", {}).values():
         _translate_help(child, language)

@@ -33,6 +33,9 @@ def demo(
     workspace: Annotated[
         Path | None, Option(metavar="DIR", help=mark("Make a workspace with four weeks of publications instead."))
     ] = None,
+    example: Annotated[
+        str | None, Option(metavar="COMMAND", help=mark("Only write simulated files for trying this command."))
+    ] = None,
     seed: flags.Seed = 0,
     form: flags.FormatFlag = "table",
 ) -> None:
@@ -41,6 +44,9 @@ def demo(
     from forewarn.simulation.province import simulate_province
     from forewarn.tables.output import write_files
 
+    if example:
+        _write_example(terminal, example, out, seed)
+        return
     province, config = simulate_province(seed=seed), out / FILE_NAME
     assert province.outbreak
     planted = say(
@@ -62,3 +68,19 @@ def demo(
     write_files(out, files)
     terminal.tell(planted)
     run_morning(terminal, load_settings(terminal, flags.ReadingFlags(config=config)), form)
+
+
+def _write_example(terminal: Terminal, name: str, out: Path, seed: int) -> None:
+    from importlib import import_module
+    from pkgutil import iter_modules
+
+    from forewarn.arguments import check_choice
+    from forewarn.simulation import examples
+    from forewarn.tables.output import write_files
+
+    check_choice("--example", name, tuple(module.name for module in iter_modules(examples.__path__)))
+    files: dict[str, bytes] = import_module(f"{examples.__name__}.{name}").files(seed)
+    if any((out / file).exists() and (out / file).read_bytes() != content for file, content in files.items()):
+        raise InputError(say("{path} holds files that the demo would replace. Choose another --out.", path=str(out)))
+    write_files(out, files)
+    terminal.tell(say("Simulated data is in {path}: {names}.", path=str(out), names=list(files)))
