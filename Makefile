@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 
-.PHONY: demo test lint install-check messages
+.PHONY: demo test lint install-check messages migrations
 
 demo: $(READY)
 	$(BIN)/forewarn demo
@@ -22,6 +22,10 @@ install-check: $(READY)
 # Brings the Spanish catalogues up to date with the source. New messages are left empty in the one named by PART.
 messages: $(READY)
 	$(BIN)/python tools/catalogues.py $(or $(PART),morning)
+
+migrations: $(READY)
+	$(BIN)/python -m django makemigrations --settings forewarn.web.settings --no-header $(APP)
+	$(BIN)/ruff format --quiet src/forewarn/web/$(APP)
 
 $(READY): pyproject.toml constraints.txt
 	test -x $(BIN)/python || $(PYTHON) -m venv .venv

@@ -8,6 +8,8 @@ from typing import get_args
 
 from forewarn.messages import InputError, Language, Note, say
 
+TABLES = ("calls", "cases", "districts", "places", "deaths", "population")
+
 
 def check_choice(name: str, value: str, choices: tuple[str, ...]) -> None:
     if value not in choices:
@@ -45,3 +47,15 @@ def warn_of(notes: Iterable[Note], language: Language = "en", depth: int = 1) ->
     for note in notes:
         if note.warning:
             warnings.warn(note.message.render(language), stacklevel=depth + 2)
+
+
+def parse_date(text: str | None) -> date | None:
+    try:
+        return None if text is None else date.fromisoformat(text.strip())
+    except ValueError as error:
+        raise InputError(say('"{text}" is not a date. Write it like 2020-05-31.', text=text)) from error
+
+
+def parse_period(text: str) -> tuple[date | None, date | None]:
+    first, _, last = text.partition("..")
+    return parse_date(first), parse_date(last or first)

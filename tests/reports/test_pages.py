@@ -1,28 +1,15 @@
 """Every page, in a real browser."""
 
 import json
-import shutil
 from contextlib import contextmanager
 
 import numpy as np
 import polars as pl
 import pytest
 
-from tests.conftest import lacking
 from tests.made_up import NAMES, province, write
 
 AWKWARD = ['</script><img src=x onerror="window.hacked=1">', '=HYPERLINK("x")', "<b>{0}</b> & %{x}", *NAMES[3:]]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    from playwright.sync_api import sync_playwright
-
-    path = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
-    if not path:
-        lacking("needs Chromium on the PATH")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=path)
 
 
 @contextmanager

@@ -21,6 +21,8 @@ from forewarn.cli import (
     init,
     morning,
     published,
+    refresh,
+    room,
     tables,
 )
 from forewarn.cli.command import requested_language
@@ -32,6 +34,11 @@ _COMMANDS = (
     init.init,
     daily.daily,
     daily.replay,
+    room.serve,
+    refresh.refresh,
+    room.account,
+    room.backup,
+    room.restore,
     delays.delays,
     tables.tidy,
     alarms.rows,

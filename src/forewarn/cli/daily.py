@@ -20,13 +20,6 @@ if TYPE_CHECKING:
 Problems = dict[str, tuple[Message, Message]]  # title and text, under a key that lasts as long as the problem
 
 
-def workspace_of(folder: Path, settings: "Settings") -> "Workspace":
-    from forewarn.workspace.feeds import KINDS, open_workspace
-
-    options = {name: getattr(settings, name).options() for name in KINDS}
-    return open_workspace(folder, settings.workspace, options, settings.tables.options(), settings.groups)
-
-
 def workspace_settings(terminal: Terminal, folder: Path) -> "Settings":
     from forewarn.cli.settings import FILE_NAME, load_settings
 
@@ -57,7 +50,9 @@ def run_daily(
     """The exit status. A refused file does not keep the morning from running on what there is."""
     from forewarn.archive.storage import writing
     from forewarn.cli import kept_mornings
+    from forewarn.cli.refresh import write_delays
     from forewarn.notify import addresses_from_environment
+    from forewarn.workspace.feeds import workspace_of
 
     settings = workspace_settings(terminal, folder)
     workspace = workspace_of(folder, settings)
@@ -76,7 +71,7 @@ def run_daily(
             else:
                 status = kept_mornings.keep_morning(terminal, workspace, settings, morning, state, form) or status
                 if is_latest:
-                    _write_delays(terminal, workspace, settings, morning)
+                    write_delays(terminal, workspace, settings, morning)
         except InputError as error:
             terminal.tell(error.message)
             # The cause may quote a cell, so it stays on this machine.
@@ -126,23 +121,6 @@ def _tell_team(terminal: Terminal, problems: Problems, state: Path, simulated: b
     return not delivery.failed
 
 
-def _write_delays(terminal: Terminal, workspace: "Workspace", settings: "Settings", morning: date) -> None:
-    """Only the latest pages are kept, since 'forewarn delays --as-of' gives any earlier one."""
-    from forewarn.cli.delays import measured_delays
-    from forewarn.reports.delays import delays_page
-    from forewarn.tables.output import write_files
-
-    for kind in ("cases", "deaths"):
-        if kind in workspace.feeds and workspace.feeds[kind].catalogue().until(morning):
-            try:
-                found = measured_delays(terminal, workspace.folder, kind, settings, morning)
-                page, name = delays_page(found, kind, terminal.language, settings.simulated), f"delays-{kind}.html"
-                write_files(workspace.folder / "results", {name: page})
-                terminal.tell(say("Reporting delays are in {path}", path=str(workspace.folder / "results" / name)))
-            except InputError as error:
-                terminal.tell_notes([Note(error.message, warning=True)])
-
-
 @command(mark("Run a past morning again, from what was known then."))
 def replay(
     terminal: Terminal,
@@ -156,6 +134,7 @@ def replay(
     form: flags.FormatFlag = "table",
 ) -> None:
     from forewarn.cli import kept_mornings
+    from forewarn.workspace.feeds import workspace_of
 
     morning = flags.parse_date(as_of)
     assert morning

@@ -52,7 +52,7 @@ def delays(
     tables = {"district": found.by_district(), "publication": found.by_publication(), "delay": found.by_delay()}
     if out:
         files = {f"delays-{kind}-by-{name}.csv": csv_bytes(table) for name, table in tables.items()}
-        files[f"delays-{kind}.html"] = delays_page(found, kind, terminal.language, settings.simulated, chosen)
+        files[f"delays-{kind}.html"] = delays_page(found, kind, settings.simulated, chosen).whole(terminal.language)
         results.save(out, files, settings, [source])
         terminal.tell(say("The report is {path}", path=str(out / f"delays-{kind}.html")))
     table = tables[by]

@@ -1,30 +1,27 @@
 """forewarn demo --workspace"""
 
-from datetime import timedelta
+from contextlib import suppress
+from datetime import date, timedelta
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
+from forewarn import extras
 from forewarn.cli.archive import progress
-from forewarn.cli.daily import run_daily, workspace_of, workspace_settings
+from forewarn.cli.daily import run_daily, workspace_settings
 from forewarn.cli.init import make_workspace
-from forewarn.cli.terminal import Format, Terminal
-from forewarn.messages import InputError, Message, say
+from forewarn.cli.refresh import write_backtest
+from forewarn.cli.room import open_database, room_of
+from forewarn.cli.terminal import Format, Silent, Terminal
+from forewarn.messages import InputError, say
 from forewarn.simulation import publications
 from forewarn.simulation.exports import export_files
 from forewarn.simulation.province import Province
 from forewarn.tables.output import write_files
+from forewarn.workspace.feeds import workspace_of
 from forewarn.workspace.inbox import archive_file
 
 _PUBLICATIONS = 28
 _MORNINGS = 3
-
-
-class _Silent(Terminal):
-    def tell(self, message: Message) -> None:
-        pass
-
-    def write(self, content: bytes) -> None:
-        pass
 
 
 def fill_workspace(terminal: Terminal, folder: Path, province: Province, seed: int, form: Format) -> None:
@@ -32,7 +29,7 @@ def fill_workspace(terminal: Terminal, folder: Path, province: Province, seed: i
     if folder.is_file() or any(folder.glob("*")):
         raise InputError(say("{path} is not empty. Choose a new folder for the demo's workspace.", path=str(folder)))
     files, people = export_files(province, seed), publications.line_list(province, seed)
-    final_day, silent = province.panel().as_of, _Silent(terminal.language, language_is_fixed=True)
+    final_day, silent = province.panel().as_of, Silent(terminal.language, language_is_fixed=True)
     confirmed = {"clasificacion": ["Confirmado"]}
     values = {"lang": terminal.language, "simulated": True, "lab_delay": 10, "cases": {"where": confirmed}}
     with TemporaryDirectory(prefix="forewarn-") as name, progress(terminal, say("Archiving")) as advance:
@@ -56,6 +53,9 @@ def fill_workspace(terminal: Terminal, folder: Path, province: Province, seed: i
             advance(done + 1, _PUBLICATIONS)
     if run_daily(terminal, folder, morning, False, form, notify=False):
         raise InputError(say("The morning of {day} could not be run. Run 'forewarn daily' to see why.", day=morning))
+    if extras.has("web"):
+        _fill_room(silent, folder, morning, seed)
+    terminal.tell(say('Open its situation room with: forewarn serve "{path}"', path=str(folder)))
     terminal.tell(
         say(
             'Try: forewarn replay "{path}" --as-of {day} --out replayed',
@@ -63,6 +63,18 @@ def fill_workspace(terminal: Terminal, folder: Path, province: Province, seed: i
             day=morning - timedelta(days=2),
         )
     )
+
+
+def _fill_room(silent: Terminal, folder: Path, morning: date, seed: int) -> None:
+    with suppress(InputError):  # too short a history leaves the page empty
+        write_backtest(silent, workspace_of(folder, workspace_settings(silent, folder)), morning)
+    open_database(silent, room_of(silent, folder, None))
+    from django.db import connections
+
+    from forewarn.web.demo import fill
+
+    fill(seed)
+    connections.close_all()
 
 
 def _lists(scratch: Path) -> dict[str, list[Path]]:

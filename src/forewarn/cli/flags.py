@@ -2,17 +2,18 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import TABLES
+from forewarn.arguments import parse_date as parse_date
+from forewarn.arguments import parse_period as parse_period
 from forewarn.cli.terminal import Format
 from forewarn.messages import InputError, mark, say
 
 Changes = dict[str, Any]
-TABLES = ("calls", "cases", "districts", "places", "deaths", "population")
 
 
 def _flag(metavar: str, help: str) -> Any:
@@ -41,18 +42,6 @@ Shapes = Annotated[Path | None, _flag("FILE", mark("The districts' outlines, as 
 SavedFit = Annotated[Path | None, _flag("FILE", mark("A fit saved by 'forewarn fit'."))]
 Seed = Annotated[int, Option(metavar="N", min=0, help=mark("Seed of the random numbers."))]
 Country = Annotated[str | None, _flag("CODE", mark("Whose holidays to allow for: AR, MX, GB-ENG..."))]
-
-
-def parse_date(text: str | None) -> date | None:
-    try:
-        return None if text is None else date.fromisoformat(text.strip())
-    except ValueError as error:
-        raise InputError(say('"{text}" is not a date. Write it like 2020-05-31.', text=text)) from error
-
-
-def parse_period(text: str) -> tuple[date | None, date | None]:
-    first, _, last = text.partition("..")
-    return parse_date(first), parse_date(last or first)
 
 
 @dataclass

@@ -135,10 +135,9 @@ def make_workspace(
 ) -> None:
     """Nothing is written until every table has been understood. The settings come last, so that it can be repeated."""
     from forewarn.archive import storage
-    from forewarn.cli.daily import workspace_of
     from forewarn.cli.settings import FILE_NAME, validated
     from forewarn.workspace import inbox
-    from forewarn.workspace.feeds import DAILY_FEEDS, WorkspaceSettings
+    from forewarn.workspace.feeds import DAILY_FEEDS, WorkspaceSettings, workspace_of
     from forewarn.workspace.selection import first_date, refuse_unused, select
     from forewarn.workspace.settings_file import settings_text
 

@@ -2,15 +2,16 @@
 
 import json
 import shutil
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from datetime import date, timedelta
 from pathlib import Path
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from typer import Exit
 
 from forewarn.archive.storage import discard, parquet_bytes
-from forewarn.cli.daily import workspace_of
 from forewarn.cli.morning import run_morning
 from forewarn.cli.settings import Settings, validated
 from forewarn.cli.terminal import Format, Terminal
@@ -21,7 +22,7 @@ from forewarn.tables.options import SharedOptions
 from forewarn.tables.output import write_files
 from forewarn.tables.sources import existing_file
 from forewarn.workspace import mornings
-from forewarn.workspace.feeds import KINDS, Workspace
+from forewarn.workspace.feeds import KINDS, Workspace, workspace_of
 from forewarn.workspace.mornings import MorningRecord, MorningTable
 from forewarn.workspace.selection import refuse_unused
 
@@ -39,7 +40,7 @@ def keep_morning(
     ready.notify.enabled, ready.notify.state = state is not None, state
     earlier = (out / "run.json").read_bytes() if (out / "run.json").is_file() else None
     try:
-        run_morning(terminal, ready, form)
+        run_morning(terminal, ready, form, digest=True)
     except Exit as stop:  # the results are written, but somebody was not told
         status = stop.exit_code
     except InputError:
@@ -81,6 +82,14 @@ def replay_morning(
             terminal.tell_notes([Note(differ, warning=True)])
         elif names:
             terminal.tell(say("The tables are identical to those kept for {day}.", day=morning))
+
+
+@contextmanager
+def as_it_was_run(workspace: Workspace, morning: date) -> Iterator[Settings]:
+    """The settings of a kept morning, with its tables in a temporary folder."""
+    with TemporaryDirectory(prefix="forewarn-") as scratch:
+        record = mornings.read_record(workspace.results(morning))
+        yield _prepared(workspace.folder, record, Path(scratch), Path(scratch))
 
 
 def _record(terminal: Terminal, workspace: Workspace, settings: Settings, morning: date) -> MorningRecord:

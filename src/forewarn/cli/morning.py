@@ -13,6 +13,7 @@ from forewarn.messages import InputError, mark, say
 if TYPE_CHECKING:
     from forewarn.cli.settings import Settings
     from forewarn.morning import Morning
+    from forewarn.tables.shapes import Shapes
 
 _TOP_DISTRICTS = 8
 
@@ -56,22 +57,22 @@ def run(
     run_morning(terminal, load_settings(terminal, reading, *changes), form)
 
 
-def run_morning(terminal: Terminal, settings: "Settings", form: Format) -> None:
+def run_morning(terminal: Terminal, settings: "Settings", form: Format, digest: bool = False) -> None:
+    """With `digest`, it also writes what the situation room shows."""
     from forewarn.cli import results
     from forewarn.cli.settings import required
-    from forewarn.morning import assess
     from forewarn.situation import describe
-    from forewarn.tables.shapes import read_shapes
 
     required(settings.calls.file, "calls")
-    out, how = required(settings.out, "out"), settings.morning()
-    inputs = settings.inputs("calls", "districts", optional=("cases", "places", "deaths", "population"))
-    shapes = read_shapes(settings.shapes, inputs.directory) if settings.shapes else None
-    terminal.tell_notes(inputs.notes + (shapes.notes if shapes else []))
-    morning = assess(inputs, how)
-    terminal.tell_notes(note for note in morning.notes[len(inputs.notes) :] if note.warning)
+    out = required(settings.out, "out")
+    morning, shapes = assessed(terminal, settings)
     situation = describe(morning, terminal.language)
-    results.save(out, results.morning_files(morning, situation, settings, shapes, terminal.language), settings)
+    files = results.morning_files(morning, situation, settings, shapes, terminal.language)
+    if digest:
+        from forewarn.workspace.digest_writer import digest_files
+
+        files |= digest_files(morning, shapes)
+    results.save(out, files, settings)
     if form == "table":
         _summarise(terminal, morning)
     else:
@@ -79,6 +80,19 @@ def run_morning(terminal: Terminal, settings: "Settings", form: Format) -> None:
     terminal.tell(say("The report is {path}", path=str(out / "report.html")))
     if settings.notify.enabled:
         _notify(terminal, morning, settings, out)
+
+
+def assessed(terminal: Terminal, settings: "Settings") -> tuple["Morning", "Shapes | None"]:
+    from forewarn.morning import assess
+    from forewarn.tables.shapes import read_shapes
+
+    how = settings.morning()
+    inputs = settings.inputs("calls", "districts", optional=("cases", "places", "deaths", "population"))
+    shapes = read_shapes(settings.shapes, inputs.directory) if settings.shapes else None
+    terminal.tell_notes(inputs.notes + (shapes.notes if shapes else []))
+    morning = assess(inputs, how)
+    terminal.tell_notes(note for note in morning.notes[len(inputs.notes) :] if note.warning)
+    return morning, shapes
 
 
 def _summarise(terminal: Terminal, morning: "Morning") -> None:

@@ -83,3 +83,11 @@ class Terminal:
         with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
             identifier = bar.add_task(task.render(self.language), total=None)
             yield lambda done, total: bar.update(identifier, completed=done, total=total)
+
+
+class Silent(Terminal):
+    def tell(self, message: Message) -> None:
+        pass
+
+    def write(self, content: bytes) -> None:
+        pass

@@ -7,7 +7,7 @@ from forewarn.messages import Language, Message, Note, say
 from forewarn.morning import FEWEST_CASES_TO_JUDGE, NOTICEABLE_GAIN
 from forewarn.reports import figures
 from forewarn.reports.figures import Figure, from_place
-from forewarn.reports.pages import render_page
+from forewarn.reports.pages import Page, page
 
 METHOD_NAMES = {
     "fused": say("Calls and laboratory"),
@@ -40,6 +40,10 @@ def verdict(backtest: Backtest) -> list[Message]:
 
 
 def backtest_page(backtest: Backtest, notes: list[Note], language: Language, simulated: bool) -> bytes:
+    return backtest_report(backtest, notes, simulated).whole(language)
+
+
+def backtest_report(backtest: Backtest, notes: list[Note], simulated: bool) -> Page:
     methods, dates = backtest.summary["method"].to_list(), backtest.by_date["date"].unique().sort()
     main = backtest.by_district.filter(method=methods[0])
     districts = main.sort("log_wis", descending=True).head(_LISTED_DISTRICTS)["district"].to_list()
@@ -52,9 +56,8 @@ def backtest_page(backtest: Backtest, notes: list[Note], language: Language, sim
         "gained": _over_time(backtest, "days_gained", say("Days gained"), target=0),
         "place-replay": _replay_chart(dates, methods),
     }
-    return render_page(
+    return page(
         "backtest.html",
-        language,
         {"charts": charts, "places": _replay_series(backtest.rows, districts, dates, methods)},
         as_of=dates[-1],
         first=dates[0],

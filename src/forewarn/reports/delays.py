@@ -9,11 +9,11 @@ import numpy as np
 import polars as pl
 
 from forewarn.estimates.lateness import BAND_STARTS, COMPLETE_SHARE, LONGEST_DELAY, Lateness, measure_lateness
-from forewarn.messages import Language, Message, say
+from forewarn.messages import Message, say
 from forewarn.panel import Floats
 from forewarn.reports import figures
 from forewarn.reports.figures import Figure, from_place
-from forewarn.reports.pages import render_page
+from forewarn.reports.pages import Page, page
 from forewarn.tables.publications import Publications
 
 _BANDS = list(zip(BAND_STARTS, [start - 1 for start in BAND_STARTS[1:]] + [None], strict=True))
@@ -105,7 +105,7 @@ def _shares(added: Floats) -> Floats:
     return np.asarray(added / np.where(total > 0, total, np.nan))
 
 
-def delays_page(delays: Delays, kind: str, language: Language, simulated: bool, district: str | None = None) -> bytes:
+def delays_page(delays: Delays, kind: str, simulated: bool, district: str | None = None) -> Page:
     late, backlogs = delays.lateness, delays.backlogs().head(_LISTED_BACKLOGS)
     shown = slice(int(late.opening), None)
     added = late.added.sum(axis=1)
@@ -121,9 +121,8 @@ def delays_page(delays: Delays, kind: str, language: Language, simulated: bool, 
     texts = {name: figures.series_text(values) for name, values in series.items() if len(values)}
     places = [{name: text[at] for name, text in texts.items()} for at in range(len(delays.places))]
     rows = delays.by_district().with_row_index("place")
-    return render_page(
+    return page(
         "delays.html",
-        language,
         {"charts": _charts(delays, say("Deaths") if kind == "deaths" else say("Cases")), "places": places},
         as_of=delays.dates[-1],
         simulated=simulated,

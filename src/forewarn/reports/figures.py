@@ -48,6 +48,11 @@ def series_text(values: Floats, decimals: int = 1) -> list[str]:
     return cells.list.eval(text).list.join(",").to_list()
 
 
+def one_series(values: Floats) -> str:
+    """As `series_text`, and quicker for a single place."""
+    return ",".join("" if value != value else repr(value) for value in values.round(2).tolist())
+
+
 def by_place(series: Mapping[str, Floats], decimals: int = 1) -> list[dict[str, str]]:
     """From arrays of day x place, each place's series. An array may lack the last places."""
     written = {name: series_text(values, decimals) for name, values in series.items()}

@@ -95,20 +95,27 @@ def draw_map(rings: Mapping[int, list[Floats]], centres: Floats, rates: Floats, 
     def project(points: Floats) -> Floats:
         return np.asarray((points - corner) * stretch * scale + [(SIZE - span[0] * scale) / 2, _MARGIN])
 
-    breaks = _breaks(rates)
+    breaks, shades = shaded(rates)
     dot = float(np.clip(90 / np.sqrt(len(centres)), 2, 14))
     areas = [
         Area(
             district,
             "".join(_path(project(ring)) for ring in rings.get(district, ()))
             or _circle(project(centres[district, ::-1]), dot),
-            None if np.isnan(rates[district]) else int(np.searchsorted(breaks, rates[district], side="right")),
+            shades[district],
         )
         for district in sorted({*rings, *located.tolist()})
     ]
     points = project(np.array([[pin.lon, pin.lat] for pin in pins]).reshape(-1, 2))
     radii = [max(pin.radius_km / _KM_PER_DEGREE * scale, 21) if pin.kind == "cluster" else 13 for pin in pins]
     return Map(SIZE, height, areas, _label(pins, points, radii, height), breaks, bool(rings))
+
+
+def shaded(rates: Floats) -> tuple[list[float], list[int | None]]:
+    """The breaks between shades, and each district's shade."""
+    breaks = _breaks(rates)
+    shades = np.searchsorted(breaks, rates, side="right").tolist()
+    return breaks, [None if unknown else shade for unknown, shade in zip(np.isnan(rates), shades, strict=True)]
 
 
 def _breaks(rates: Floats) -> list[float]:

@@ -103,7 +103,7 @@ def morning_page(
     simulated: bool = False,
 ) -> bytes:
     panel, fit, rows = morning.panel, morning.fit, district_rows(morning)
-    charts = _week_charts(morning) | _published_charts(morning) | place_charts(morning)
+    charts = _week_charts(morning) | _published_charts(morning) | place_charts(panel)
     if fit:
         charts |= fit_charts(fit, panel)
     severity, totals = morning.severity, _totals(morning)
@@ -132,7 +132,7 @@ def morning_page(
         readings=two_readings(severity.infected, severity.undercount),
         infected=severity.infected and infected_in_words(severity.infected),
         today=morning.nowcast.districts.daily.quantiles[-1][:, _MEDIAN_AND_RANGE].tolist(),
-        map=_map(morning, rows, shapes),
+        map=morning_map(morning, rows, shapes),
         fit=fit,
         unusable=unusable_reason(fit.overall) if fit and not fit.overall.usable else None,
         notes=morning.notes + (shapes.notes if shapes else []),
@@ -156,7 +156,9 @@ def _places(morning: Morning, language: Language) -> list[dict[str, str]]:
         figures.by_place(indicator_charts.rt_series(severity.rt), 2),
         strict=True,
     )
-    places = [own | index | rt for own, (index, rt) in zip(place_series(morning), indicators, strict=True)]
+    places = [
+        own | index | rt for own, (index, rt) in zip(figures.by_place(place_series(morning)), indicators, strict=True)
+    ]
     for at, place in enumerate(places):
         index, rt, trend = _severity(morning, at)
         place["summary"] = say(
@@ -196,7 +198,7 @@ def _published_charts(morning: Morning) -> dict[str, Figure]:
     return {name: chart for name, chart in charts.items() if chart}
 
 
-def _map(morning: Morning, rows: list[Row], shapes: Shapes | None) -> maps.Map | None:
+def morning_map(morning: Morning, rows: list[Row], shapes: Shapes | None) -> maps.Map | None:
     centres, pins = district_centres(morning.inputs, shapes), cluster_pins(morning.search)
     rates = np.array([row.rate for row in sorted(rows, key=lambda row: row.position)])
     for row in (row for row in rows[:_PINNED] if row.level in ("alarm", "watch")):

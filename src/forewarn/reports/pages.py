@@ -3,6 +3,7 @@
 import json
 import math
 from collections.abc import Mapping
+from dataclasses import dataclass
 from datetime import date
 from functools import cache
 from importlib import resources, util
@@ -11,7 +12,7 @@ from typing import Any
 
 import numpy as np
 from babel import dates
-from jinja2 import Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from forewarn.messages import Language, Message, say, say_count, show
@@ -24,42 +25,45 @@ def long_date(day: date, language: Language) -> str:
 
 
 @cache
-def _environment(language: Language) -> Environment:
+def environment(language: Language, *packages: str) -> Environment:
+    """With the reports' templates, and those of other `packages`."""
+
     def finalize(value: object) -> object:
         return value.render(language) if isinstance(value, Message) else value
 
     def number(value: float | None, spec: str = ",.0f") -> str:
         return "–" if value is None or math.isnan(value) else show(value, language, spec)
 
-    environment = Environment(
-        loader=PackageLoader("forewarn.reports"),
+    made = Environment(
+        loader=ChoiceLoader([PackageLoader(package) for package in (*packages, "forewarn.reports")]),
+        auto_reload=False,
         autoescape=True,
         undefined=StrictUndefined,
         finalize=finalize,
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.globals.update(say=say, say_count=say_count, language=language)
-    environment.filters.update(
+    made.globals.update(say=say, say_count=say_count, language=language)
+    made.filters.update(
         number=number,
         long_date=lambda day: long_date(day, language),
         day=lambda day: dates.format_date(day, "d MMM y", locale=_LOCALES[language]),
     )
-    return environment
+    return made
 
 
 def _static(name: str) -> Markup:
     return Markup((resources.files("forewarn.reports") / "static" / name).read_text(encoding="utf-8"))
 
 
-def _plotly_script() -> Markup:
+def plotly_file() -> Path:
     # Importing plotly takes longer than the whole analysis, and only its script is needed.
     spec = util.find_spec("plotly")
     assert spec and spec.origin
-    return Markup((Path(spec.origin).parent / "package_data" / "plotly.min.js").read_text(encoding="utf-8"))
+    return Path(spec.origin).parent / "package_data" / "plotly.min.js"
 
 
-def _as_json(value: object, language: Language) -> Markup:
+def as_json(value: object, language: Language) -> Markup:
     def plain(item: Any) -> object:
         if isinstance(item, Message | date):
             return show(item, language)
@@ -73,6 +77,7 @@ def _as_json(value: object, language: Language) -> Markup:
     return Markup(text.replace("<", "\\u003c"))
 
 
+@cache
 def _chart_locale(language: Language) -> dict[str, object]:
     months = dates.get_month_names("abbreviated", locale=_LOCALES[language])
     days = dates.get_day_names("abbreviated", locale=_LOCALES[language])
@@ -84,18 +89,42 @@ def _chart_locale(language: Language) -> dict[str, object]:
     }
 
 
+def script_data(data: Mapping[str, object], language: Language) -> Markup:
+    """For page.js: `charts` by element id, and any `places` for charts that follow a choice."""
+    return as_json({**data, "locale": _chart_locale(language)}, language)
+
+
 def render_page(template: str, language: Language, data: Mapping[str, object], **context: object) -> bytes:
-    """`data` reaches the page's script: `charts` by element id, and any `places` for charts that follow a choice."""
     return (
-        _environment(language)
+        environment(language)
         .get_template(template)
         .render(
             style=_static("page.css"),
-            plotly=_plotly_script(),
+            plotly=Markup(plotly_file().read_text(encoding="utf-8")),
             script=_static("page.js"),
-            data=_as_json({**data, "locale": _chart_locale(language)}, language),
+            data=script_data(data, language),
             charts=data["charts"],
             **context,
         )
         .encode()
     )
+
+
+@dataclass(frozen=True)
+class Page:
+    """A report that can stand alone, or go inside a page of the web application."""
+
+    template: str
+    data: Mapping[str, object]
+    context: Mapping[str, object]
+
+    def whole(self, language: Language) -> bytes:
+        return render_page(self.template, language, self.data, **self.context)
+
+    def body(self, language: Language) -> str:
+        template = environment(language).get_template(self.template)
+        return template.render(body_only=True, charts=self.data["charts"], **self.context)
+
+
+def page(template: str, data: Mapping[str, object], **context: object) -> Page:
+    return Page(template, data, context)

@@ -14,8 +14,7 @@ _SHOWN_DAYS = 56
 _PUBLISHED_DAYS = 7
 
 
-def place_charts(morning: Morning) -> dict[str, Figure]:
-    panel = morning.panel
+def place_charts(panel: Panel) -> dict[str, Figure]:
     today = np.datetime64(panel.as_of)
 
     def last(days: int) -> object:
@@ -40,13 +39,13 @@ def place_charts(morning: Morning) -> dict[str, Figure]:
     ]
     return {
         "place-calls": figures.over_time(calls, say("Calls a day")),
-        "place-cases": figures.over_time(cases, say("Cases a day"), barmode="overlay", shapes=_incomplete(panel)),
+        "place-cases": figures.over_time(cases, say("Cases a day"), barmode="overlay", shapes=incomplete_days(panel)),
         "place-slope": figures.over_time(slope, say("Cases a day"), 260),
     }
 
 
-def _incomplete(panel: Panel) -> list[Trace]:
-    days = min(panel.lab_delay, _SHOWN_DAYS, panel.days)
+def incomplete_days(panel: Panel, shown: int = _SHOWN_DAYS) -> list[Trace]:
+    days = min(panel.lab_delay, shown, panel.days)
     if not (days and panel.complete_days):
         return []
     return [
@@ -65,8 +64,8 @@ def _incomplete(panel: Panel) -> list[Trace]:
     ]
 
 
-def place_series(morning: Morning) -> list[dict[str, str]]:
-    """Districts, then totals. A series is text, so that thousands of them load at once."""
+def place_series(morning: Morning) -> dict[str, Floats]:
+    """What `place_charts` asks for, as day x place: districts, then totals where a series has them."""
     panel, nowcast = morning.panel, morning.nowcast
     totals = panel.totals
 
@@ -87,4 +86,4 @@ def place_series(morning: Morning) -> list[dict[str, str]]:
         applied = apply_fit(morning.fit, panel)
         daily = budget(recent_sums(panel.calls, 1, _PUBLISHED_DAYS), 1, panel.population, applied)
         series |= {"published": daily.cases, "published_sd": deviation(daily, applied), "line": morning.published.line}
-    return figures.by_place(series)
+    return series

@@ -111,12 +111,19 @@ def _index(cases: Cases, variables: dict[str, Floats], days: int) -> Assessed:
     return history
 
 
-def _complete_deaths(inputs: Inputs) -> Floats | None:
-    """Deaths are reported late too, so the index takes their last complete days in the place of the latest."""
+def deaths_by_day(inputs: Inputs) -> Floats | None:
+    """Day x district, if the deaths have dates and districts."""
     deaths, panel = inputs.deaths, inputs.panel
     if not (deaths and deaths.matched and deaths.table.dated):
         return None
-    by_day = grid.count_grid(deaths.table, deaths.matched, list(panel.districts), panel.first_day, panel.days)
+    return grid.count_grid(deaths.table, deaths.matched, list(panel.districts), panel.first_day, panel.days)
+
+
+def _complete_deaths(inputs: Inputs) -> Floats | None:
+    """Deaths are reported late too, so the index takes their last complete days in the place of the latest."""
+    deaths, panel = inputs.deaths, inputs.panel
+    if not deaths or (by_day := deaths_by_day(inputs)) is None:
+        return None
     by_day[panel.complete_days or panel.days :] = np.nan
     gaps = np.diff(deaths.table.rows["date"].unique().to_physical().sort())
     daily = deaths.table.line_list or (gaps % 7).any()

@@ -12,10 +12,10 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationEr
 
 from forewarn.archive.catalogue import Catalogue, is_archive, open_catalogue
 from forewarn.archive.reported import HowToCount
+from forewarn.configuration import Settings
 from forewarn.messages import InputError, Message, join, say
 from forewarn.tables import vocabulary
 from forewarn.tables.names import closest
-from forewarn.tables.options import TableOptions
 
 KINDS = {
     "districts": vocabulary.DISTRICTS_TABLE,
@@ -36,6 +36,7 @@ class FeedSettings(BaseModel):
     every_days: Annotated[int, Field(ge=0)] | None = None
     holds: Literal["everything", "recent"] = "everything"
     keep: Texts = ()
+    other_headings: dict[str, Texts] = {}
     allow_duplicates: bool = False
 
 
@@ -100,24 +101,23 @@ class Workspace:
         return self.folder / "results" / morning.isoformat()
 
     def mornings(self) -> list[date]:
-        """Those that were run to the end, in order."""
-        names = (path.parent.name for path in self.folder.glob("results/*/morning.json"))
-        return sorted(date.fromisoformat(name) for name in names if re.fullmatch(r"\d{4}-\d\d-\d\d", name))
+        return mornings_in(self.folder)
 
 
-def open_workspace(
-    folder: Path,
-    section: Mapping[str, Any],
-    options: Mapping[str, TableOptions],
-    shared: TableOptions,
-    groups: tuple[str, ...] = (),
-) -> Workspace:
-    """`section` is [workspace], and `options` says how to read each table."""
-    settings, feeds = _validated(section), {}
+def mornings_in(folder: Path) -> list[date]:
+    """Those that were run to the end, in order."""
+    names = (path.parent.name for path in folder.glob("results/*/morning.json"))
+    return sorted(date.fromisoformat(name) for name in names if re.fullmatch(r"\d{4}-\d\d-\d\d", name))
+
+
+def workspace_of(folder: Path, configured: Settings) -> Workspace:
+    settings, shared, feeds = _validated(configured.workspace), configured.tables.options(), {}
     for name, kind in KINDS.items():
         if own := getattr(settings, name):
-            own = own.model_copy(update={"keep": own.keep + groups}) if name == "districts" else own
-            feeds[name] = Feed(name, folder / "archive" / name, own, HowToCount(kind, options[name], shared))
+            own = own.model_copy(update={"keep": own.keep + configured.groups}) if name == "districts" else own
+            feeds[name] = Feed(
+                name, folder / "archive" / name, own, HowToCount(kind, getattr(configured, name).options(), shared)
+            )
         elif name in ("calls", "districts"):
             raise InputError(
                 say(

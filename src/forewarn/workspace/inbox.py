@@ -59,7 +59,7 @@ def date_order(feeds: Sequence[Feed]) -> DateOrder | None:
 
 def take_inbox(workspace: Workspace, morning: date, confirmed: bool = False) -> Iterator[Arrival]:
     """The oldest first, so that the last of a day's files stands."""
-    seen = {path: _state(path) for path in visible_files(workspace.inbox)}
+    seen = {path: file_state(path) for path in visible_files(workspace.inbox)}
     if any(state and abs(time.time() - state[0]) < SETTLE_SECONDS for state in seen.values()):
         time.sleep(SETTLE_SECONDS)  # long enough to see a file grow while it is being copied
     due = []
@@ -75,12 +75,12 @@ def take_inbox(workspace: Workspace, morning: date, confirmed: bool = False) -> 
             continue
         try:
             added, notes = archive_file(path, feeds, published, confirmed, state)
-            yield Arrival(path, added, notes + _clear_away(path, workspace, published, state))
+            yield Arrival(path, added, notes + clear_away(path, workspace, published, state))
         except InputError as error:
             yield Arrival(path, refusal=error.message)
 
 
-def _state(path: Path) -> tuple[float, int] | None:
+def file_state(path: Path) -> tuple[float, int] | None:
     try:
         found = path.stat()
     except OSError:
@@ -106,22 +106,11 @@ def archive_file(
 ) -> tuple[list[Publication], list[Note]]:
     """Into each feed's archive, or into none. A second file for one day takes the place of the first."""
     selections = [select(path, feed, published, confirmed) for feed in feeds]
-    if state and _state(path) != state:
+    if state and file_state(path) != state:
         raise InputError(say("{file} is still being written. Run this again when it is whole.", file=path.name))
-    for only_check in (True, False)[len(feeds) == 1 :]:
-        results = [
-            writer.add(
-                feed.folder,
-                own.snapshot,
-                published,
-                path.name,
-                confirmed=confirmed or _is_still_empty(feed, own),
-                duplicates=feed.settings.allow_duplicates,
-                replacing=True,
-                only_check=only_check,
-            )
-            for feed, own in zip(feeds, selections, strict=True)
-        ]
+    if len(feeds) > 1:
+        add_selections(path.name, feeds, selections, published, confirmed, only_check=True)
+    results = add_selections(path.name, feeds, selections, published, confirmed)
     added, notes = [one for one in results if one], [note for own in selections for note in own.notes]
     if not added:
         return [], [Note(say("{file} was already archived. Nothing changed.", file=path.name))]
@@ -130,13 +119,36 @@ def archive_file(
     return added, notes
 
 
+def add_selections(
+    name: str,
+    feeds: Sequence[Feed],
+    selections: Sequence[Selection],
+    published: date,
+    confirmed: bool,
+    only_check: bool = False,
+) -> list[Publication | None]:
+    return [
+        writer.add(
+            feed.folder,
+            own.snapshot,
+            published,
+            name,
+            confirmed=confirmed or _is_still_empty(feed, own),
+            duplicates=feed.settings.allow_duplicates,
+            replacing=True,
+            only_check=only_check,
+        )
+        for feed, own in zip(feeds, selections, strict=True)
+    ]
+
+
 def _is_still_empty(feed: Feed, selection: Selection) -> bool:
     """Nobody may have died yet."""
     empty = selection.snapshot.cells.is_empty() and selection.snapshot.ledger.rows_read > 0
     return empty and not any(one.rows for one in feed.catalogue().publications[-1:])
 
 
-def _clear_away(path: Path, workspace: Workspace, published: date, state: tuple[float, int]) -> list[Note]:
+def clear_away(path: Path, workspace: Workspace, published: date, state: tuple[float, int] | None) -> list[Note]:
     """The file may hold names and telephone numbers, so it does not stay in the workspace."""
     try:
         if workspace.settings.originals:
@@ -144,7 +156,7 @@ def _clear_away(path: Path, workspace: Workspace, published: date, state: tuple[
             names = (folder / (f"{path.stem} ({n}){path.suffix}" if n > 1 else path.name) for n in count(1))
             if not (target := next(one for one in names if not one.exists() or one.read_bytes() == content)).exists():
                 put(target, content)
-        if _state(path) == state:
+        if file_state(path) == state:
             path.unlink()
     except OSError as error:
         stuck = say(

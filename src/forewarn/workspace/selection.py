@@ -22,11 +22,12 @@ from forewarn.tables.numbers import is_blank
 from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.snapshots import Snapshot, cells_of, column_names
 from forewarn.tables.sources import Source
+from forewarn.workspace import headings
 from forewarn.workspace.continuity import refuse_other_period, with_earlier_days
 from forewarn.workspace.feeds import DAILY_FEEDS, Feed
 
 _DIMENSIONS = ("date", "report_date", "district", "code", "region", "neighbourhood", "age", "sex")
-_OPTIONAL = {"neighbourhood", "lat", "lon", "caller", "unanswered", "age", "sex"}
+OPTIONAL_ROLES = {"neighbourhood", "lat", "lon", "caller", "unanswered", "age", "sex"}
 _YEAR = re.compile(r"(19|20)\d\d")
 
 
@@ -42,7 +43,8 @@ class Selection:
 
 def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> Selection:
     """The whole file is read first, since the signs of a misreading may lie in columns that are not kept."""
-    feed, absent = _as_arrived(path, feed)
+    stored_feed, renamed = feed, headings.found_under(path, feed)
+    feed, absent = _as_arrived(path, headings.as_in_file(feed, renamed))
     how = feed.how
     with open_table(path, how.kind, how.options, SharedOptions(how.shared)) as layout:
         positions = _asked_for(layout, feed)
@@ -55,10 +57,10 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
         snapshot = _only_the_dead(snapshot, roles["date"])
     if snapshot.ledger.rows_read > 2 * snapshot.cells.height and feed.name == "deaths":
         # The reader would warn of everyone who is alive.
-        notes = [] if has_nothing_to_count(snapshot.cells, how) else _understood(snapshot.cells, feed, published)[1]
+        notes = [] if has_nothing_to_count(snapshot.cells, how) else read_as_fed(snapshot.cells, feed, published)[1]
     else:
-        understood, notes = _understood(path, feed, published)
-        if not understood.equals(_understood(snapshot.cells, feed, published)[0]):
+        understood, notes = read_as_fed(path, feed, published)
+        if not understood.equals(read_as_fed(snapshot.cells, feed, published)[0]):
             raise InputError(
                 say(
                     "{file} would be read differently without the columns that are not stored ({names}). "
@@ -69,7 +71,7 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
                 )
             )
         if feed.settings.holds == "everything" and feed.name in DAILY_FEEDS and not confirmed:
-            _check_period(understood, path.name, feed, published)
+            _check_period(understood, path.name, stored_feed if renamed else feed, published)
     if absent:
         # Stored empty, so that the settings still find them.
         empty = (pl.lit(None, pl.String).alias(name) for name in absent)
@@ -77,6 +79,9 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
         lacks = say("{file} lacks these columns, which are stored empty: {names}.", file=path.name, names=absent)
         notes.append(Note(lacks, warning=True))
     where = {names[at]: values for at, values in layout.where.items()}
+    usual = headings.usual_names(snapshot, renamed)
+    snapshot, feed = replace(snapshot, cells=snapshot.cells.rename(usual)), stored_feed if usual else feed
+    roles = {role: usual.get(name, name) for role, name in roles.items()}
     selection = Selection(snapshot, roles, where, left_out, notes, None if status is None else names[status])
     if feed.settings.holds == "recent" and feed.name in DAILY_FEEDS:
         selection = replace(selection, snapshot=with_earlier_days(snapshot, feed, path.name, published, confirmed))
@@ -89,28 +94,32 @@ def _as_arrived(path: Path, feed: Feed) -> tuple[Feed, list[str]]:
     Once a feed has begun, a new column of details about people is not stored unless the settings ask for it.
     """
     options, earlier = feed.how.options, feed.catalogue().publications
-    unnamed = replace(options, columns={role: name for role, name in options.columns.items() if role not in _OPTIONAL})
+    unnamed = replace(
+        options, columns={role: name for role, name in options.columns.items() if role not in OPTIONAL_ROLES}
+    )
     with open_table(path, feed.how.kind, unnamed, SharedOptions(feed.how.shared)) as layout:
-        headings = set(map(key, layout.header))
+        present = set(map(key, layout.header))
     stored = {key(name) for one in earlier[-1:] for name in one.columns}
-    if unknown := [name for name in feed.settings.keep if key(name) not in headings | stored]:
+    if unknown := [name for name in feed.settings.keep if key(name) not in present | stored]:
         raise InputError(
             say('{file} has no column "{name}", which forewarn.toml asks to keep.', file=path.name, name=unknown[0])
         )
     if feed.name not in DAILY_FEEDS or not earlier:
         return feed, []
-    named = {role: name for role, name in options.columns.items() if role in _OPTIONAL}
-    absent = {role: name for role, name in named.items() if name and key(name) not in headings}
+    named = {role: name for role, name in options.columns.items() if role in OPTIONAL_ROLES}
+    absent = {role: name for role, name in named.items() if name and key(name) not in present}
     asked = stored | set(map(key, [*feed.settings.keep, *feed.how.shared.columns.values()]))
     unasked = [
-        role for role in (_OPTIONAL & {*layout.roles}) - {*named} if key(layout.header[layout.roles[role]]) not in asked
+        role
+        for role in (OPTIONAL_ROLES & {*layout.roles}) - {*named}
+        if key(layout.header[layout.roles[role]]) not in asked
     ]
     options = replace(options, columns={**options.columns, **dict.fromkeys([*absent, *unasked], "")})
     return replace(feed, how=replace(feed.how, options=options)), list(absent.values())
 
 
 def first_date(path: Path, feed: Feed, published: date) -> str:
-    return str(_understood(path, feed, published)[0]["date"].min())
+    return str(read_as_fed(path, feed, published)[0]["date"].min())
 
 
 def _check_period(understood: pl.DataFrame, file: str, feed: Feed, published: date) -> None:
@@ -118,16 +127,16 @@ def _check_period(understood: pl.DataFrame, file: str, feed: Feed, published: da
     if not (before := sum(one.published < published for one in catalogue.publications)):
         return
     try:
-        earlier, _ = _understood(table_at(catalogue, before - 1), feed, published)
+        earlier, _ = read_as_fed(table_at(catalogue, before - 1), feed, published)
     except InputError:  # stored under other settings, or with nothing to count yet
         return
     refuse_other_period(earlier, understood, file, feed)
 
 
-def refuse_unused(shared: Mapping[str, Any], headings: Iterable[str]) -> None:
+def refuse_unused(shared: Mapping[str, Any], present: Iterable[str]) -> None:
     """What [tables] says must fit some table, or a mistyped filter would pass unseen."""
     options = TableOptions(columns=shared.get("columns", {}), where=shared.get("where", {}))
-    known = set(map(key, headings))
+    known = set(map(key, present))
     SharedOptions(
         options, {name for name in (*options.columns.values(), *options.where) if key(name) in known}
     ).refuse_unused()
@@ -157,7 +166,7 @@ def _asked_for(layout: Layout, feed: Feed) -> list[int]:
     return sorted({*roles, *layout.where, *wide, *kept})
 
 
-def _understood(source: Source, feed: Feed, published: date) -> tuple[pl.DataFrame, list[Note]]:
+def read_as_fed(source: Source, feed: Feed, published: date) -> tuple[pl.DataFrame, list[Note]]:
     options, shared = feed.how.options, SharedOptions(feed.how.shared)
     if feed.how.kind.count:
         if feed.name == "population":

@@ -3,7 +3,7 @@ const data = JSON.parse(document.getElementById("data").textContent);
 const byId = (id) => document.getElementById(id);
 const chooser = byId("choose-place");
 const config = { displayModeBar: false, responsive: true, locale: "page" };
-Plotly.register({ moduleType: "locale", name: "page", dictionary: {}, format: data.locale });
+window.Plotly?.register({ moduleType: "locale", name: "page", dictionary: {}, format: data.locale });
 
 // Put the chosen place's series where a figure asks for them.
 function filled(part, place) {
@@ -14,7 +14,7 @@ function filled(part, place) {
 }
 
 function draw(id, layout = {}) {
-  const figure = filled(data.charts[id], chooser ? data.places[chooser.value] : {});
+  const figure = filled(data.charts[id], data.places?.[chooser?.value ?? 0] ?? {});
   const hasValues = (trace) => (trace.y ?? []).some((value) => value !== null);
   const traces = figure.data.filter(hasValues);
   byId(`${id}-figure`).hidden = traces.length === 0;
@@ -34,7 +34,7 @@ function setUpPlaces() {
     const chosen = event.target.closest("[data-place]");
     if (!chosen) return;
     chooser.value = chosen.dataset.place;
-    showPlace();
+    chooser.dispatchEvent(new Event("change"));
     byId("place").scrollIntoView();
   });
   showPlace();

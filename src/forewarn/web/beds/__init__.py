@@ -1,0 +1,1 @@
+"""A hospital network's beds."""

@@ -1,0 +1,59 @@
+"""The production server."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+from django.core.handlers.wsgi import WSGIHandler
+from filelock import FileLock, Timeout
+from waitress.server import create_server
+from whitenoise import WhiteNoise
+
+from forewarn.messages import InputError, say
+from forewarn.web import assets
+from forewarn.web.site import room
+
+_THREADS = 8
+
+
+@contextmanager
+def only_server() -> Iterator[None]:
+    """Two servers would both take up the waiting runs."""
+    try:
+        with FileLock(room().home / "server.lock", timeout=0):
+            yield
+    except Timeout:
+        raise InputError(
+            say("Another Forewarn already serves {path}. Use that one, or stop it first.", path=str(room().folder))
+        ) from None
+
+
+def listen(port: int, proxy: str | None = None) -> Any:
+    """A server that answers once its `run` is called. `proxy` is the address whose forwarded headers are believed."""
+    static = room().home / "static"
+    assets.collect(static)
+    application = WhiteNoise(WSGIHandler(), static, assets.prefix(), immutable_file_test=lambda path, url: True)
+    behind: dict[str, Any] = (
+        {"trusted_proxy": proxy, "trusted_proxy_headers": "x-forwarded-for x-forwarded-proto"} if proxy else {}
+    )
+    try:
+        return create_server(
+            application,
+            host=room().host,
+            port=port,
+            threads=_THREADS,
+            connection_limit=400,
+            ident="Forewarn",
+            # A little over the limit is let through, so that it gets a page that explains.
+            max_request_body_size=2 * room().upload_limit + 2**20,
+            **behind,
+        )
+    except (OSError, ValueError) as error:
+        raise InputError(
+            say(
+                "Forewarn cannot listen on {host}, port {port:d} ({reason}). Choose another --port or --host.",
+                host=room().host,
+                port=port,
+                reason=getattr(error, "strerror", None) or str(error),
+            )
+        ) from error

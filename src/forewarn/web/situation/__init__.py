@@ -1,0 +1,1 @@
+"""The mornings, their alarms, and the files that feed them."""

@@ -1,0 +1,1 @@
+"""Following up the contacts of cases."""

@@ -1,0 +1,5 @@
+from django.urls import URLPattern
+from ninja import Router
+
+urlpatterns: list[URLPattern] = []
+router = Router()
