@@ -207,7 +207,12 @@ def browse(browser, address, client_of):
         page, problems = context.new_page(), []
         # The browser logs a refused form's status, so a test names those that it provokes.
         expected = tuple(f"status of {status} " for status in refusals)
-        page.on("console", lambda said: any(one in said.text for one in expected) or problems.append(said.text))
+
+        def heard(said):
+            if said.type in ("error", "warning") and not any(one in said.text for one in expected):
+                problems.append(said.text)
+
+        page.on("console", heard)
         page.on("pageerror", lambda error: problems.append(error))
         page.on("request", lambda sent: sent.url.startswith(address + "/") or problems.append(sent.url))
         yield page

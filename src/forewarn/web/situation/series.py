@@ -109,6 +109,8 @@ def chart(digest: Digest, places: list[int], wanted: Wanted, least: int | None, 
         traces.append(
             line | {"marker": line["marker"] | {"size": 6 * alone}} if alone.any() else line | {"mode": "lines"}
         )
+    if len(places) == 1 and wanted.measure != "estimates" and (wanted.form, wanted.scale) == ("daily", "linear"):
+        traces = [figures.bars(dates, values[:, 0, 0], name, figures.GREY)]
     shapes = [] if wanted.measure == "calls" else incomplete_days(digest.panel, len(values))
     titles: dict[str, Message | str] = {"share": "%", "rate": CHOICES["unit"]["rate"]}
     title = titles.get(wanted.unit, CHOICES["measure"][wanted.measure])
