@@ -136,7 +136,8 @@ def test_the_server_behind_an_https_proxy(cli, room):
             form = session.get(f"{here}/setup/")
             assert "Secure" in form.headers["Set-Cookie"] and "Strict-Transport-Security" in form.headers
             typed = {"username": "ana", "password": PASSWORD, "password_again": PASSWORD, "code": said.split("=")[1]}
-            sent = {"Origin": "https://sala.example.org", "Cookie": form.headers["Set-Cookie"].partition(";")[0]}
+            cookie = re.search(r"csrftoken=\w+", form.headers["Set-Cookie"])[0]
+            sent = {"Origin": "https://sala.example.org", "Cookie": cookie}
             made = session.post(f"{here}/setup/", hidden_fields(form) | typed, headers=sent, allow_redirects=False)
             login = re.search(r"sessionid=\w+", made.headers["Set-Cookie"])[0]
             assert "192.0.2.7" in session.get(f"{here}/admin/log/", headers={"Cookie": login}).text

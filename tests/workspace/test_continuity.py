@@ -109,3 +109,11 @@ def test_an_archive_remembers_what_to_keep_and_passes_warnings_on(cli, tmp_path)
     cli("archive", "add", "a.csv", "--to", "x", "--published", day(4))
     assert list(cli("archive", "export", "x", "--format", "json").records[0]) == ["id", "date"]
     assert "no date" in cli("archive", "counts", "x").err
+
+
+def test_keys_that_excel_has_rewritten_are_no_loss_but_missing_rows_are(cli, home):
+    start(cli, home)
+    rewritten = until(CALLS, 36).with_columns(pl.col("id").str.to_uppercase(), pl.col("date").dt.strftime("%d/%m/%Y"))
+    assert "has lost" in send(cli, 36, llamadas=rewritten.filter(pl.col("district").is_in(NAMES[:3]))).err
+    assert send(cli, 36, llamadas=rewritten).status == 0
+    assert held(cli).height == rewritten.height

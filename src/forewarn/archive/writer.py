@@ -50,6 +50,7 @@ def add(
     confirmed: bool = False,
     duplicates: bool = False,
     replacing: bool = False,
+    keys_may_change: bool = False,
     only_check: bool = False,
     progress: Callable[[int, int], None] = lambda done, total: None,
 ) -> Publication | None:
@@ -74,7 +75,9 @@ def add(
             raise refusals.day_taken(catalogue.publications[position], snapshot)
         difference = comparison.compare(_prints_at(catalogue, position - 1), prints)
         if position and not confirmed:
-            refusals.refuse_loss(snapshot, difference, catalogue.publications[position - 1])
+            refusals.refuse_loss(
+                snapshot, None if keys_may_change else difference, catalogue.publications[position - 1]
+            )
         elif taken and not confirmed:
             refusals.refuse_loss(snapshot, None, catalogue.publications[0])
         if only_check:

@@ -16,6 +16,7 @@ from forewarn.tables.snapshots import Snapshot
 from forewarn.workspace.feeds import Feed
 
 _FEWEST_LOST = 10
+_REVISED_SHARE = 0.05
 
 
 def refuse_other_period(earlier: pl.DataFrame, new: pl.DataFrame, file: str, feed: Feed) -> None:
@@ -43,6 +44,14 @@ def refuse_other_period(earlier: pl.DataFrame, new: pl.DataFrame, file: str, fee
                 feed=feed.name,
             )
         )
+
+
+def keeps_counts(earlier: pl.DataFrame, new: pl.DataFrame) -> bool:
+    """Excel rewrites dates and drops leading zeros, so every key may change while no day loses its counts."""
+    before, now = (table.group_by("date").agg(pl.col("count").sum()) for table in (earlier, new))
+    both = before.join(now, on="date", how="left", suffix=" now").fill_null(0)
+    lost = (both["count"] - both["count now"]).clip(0).sum()
+    return bool(lost < _REVISED_SHARE * float(both["count"].sum()))
 
 
 def with_earlier_days(snapshot: Snapshot, feed: Feed, source: str, published: date, confirmed: bool) -> Snapshot:

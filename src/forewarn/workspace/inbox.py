@@ -136,6 +136,7 @@ def add_selections(
             confirmed=confirmed or _is_still_empty(feed, own),
             duplicates=feed.settings.allow_duplicates,
             replacing=True,
+            keys_may_change=own.counts_hold,
             only_check=only_check,
         )
         for feed, own in zip(feeds, selections, strict=True)

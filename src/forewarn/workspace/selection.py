@@ -23,7 +23,7 @@ from forewarn.tables.options import SharedOptions, TableOptions
 from forewarn.tables.snapshots import Snapshot, cells_of, column_names
 from forewarn.tables.sources import Source
 from forewarn.workspace import headings
-from forewarn.workspace.continuity import refuse_other_period, with_earlier_days
+from forewarn.workspace.continuity import keeps_counts, refuse_other_period, with_earlier_days
 from forewarn.workspace.feeds import DAILY_FEEDS, Feed
 
 _DIMENSIONS = ("date", "report_date", "district", "code", "region", "neighbourhood", "age", "sex")
@@ -39,6 +39,7 @@ class Selection:
     left_out: list[str]
     notes: list[Note]
     status: str | None  # the heading that tells confirmed cases from others, if no filter uses it
+    counts_hold: bool = False  # the earlier file's days keep their counts, however they are written now
 
 
 def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> Selection:
@@ -53,6 +54,7 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
     roles = {role: names[at] for role, at in layout.roles.items() if at in positions}
     left_out = [name for at, name in enumerate(layout.header) if name and at not in positions]
     status = doubts.result_column(layout) if feed.name == "cases" else None
+    counts_hold = False
     if feed.name == "deaths" and "date" in roles and "deaths" not in roles:
         snapshot = _only_the_dead(snapshot, roles["date"])
     if snapshot.ledger.rows_read > 2 * snapshot.cells.height and feed.name == "deaths":
@@ -71,7 +73,7 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
                 )
             )
         if feed.settings.holds == "everything" and feed.name in DAILY_FEEDS and not confirmed:
-            _check_period(understood, path.name, stored_feed if renamed else feed, published)
+            counts_hold = _check_period(understood, path.name, stored_feed if renamed else feed, published)
     if absent:
         # Stored empty, so that the settings still find them.
         empty = (pl.lit(None, pl.String).alias(name) for name in absent)
@@ -82,7 +84,9 @@ def select(path: Path, feed: Feed, published: date, confirmed: bool = False) -> 
     usual = headings.usual_names(snapshot, renamed)
     snapshot, feed = replace(snapshot, cells=snapshot.cells.rename(usual)), stored_feed if usual else feed
     roles = {role: usual.get(name, name) for role, name in roles.items()}
-    selection = Selection(snapshot, roles, where, left_out, notes, None if status is None else names[status])
+    selection = Selection(
+        snapshot, roles, where, left_out, notes, None if status is None else names[status], counts_hold
+    )
     if feed.settings.holds == "recent" and feed.name in DAILY_FEEDS:
         selection = replace(selection, snapshot=with_earlier_days(snapshot, feed, path.name, published, confirmed))
     return replace(selection, snapshot=replace(selection.snapshot, key=_key(selection, feed)))
@@ -122,15 +126,17 @@ def first_date(path: Path, feed: Feed, published: date) -> str:
     return str(read_as_fed(path, feed, published)[0]["date"].min())
 
 
-def _check_period(understood: pl.DataFrame, file: str, feed: Feed, published: date) -> None:
+def _check_period(understood: pl.DataFrame, file: str, feed: Feed, published: date) -> bool:
+    """Refuses another period, and tells whether the earlier counts hold."""
     catalogue = feed.catalogue()
     if not (before := sum(one.published < published for one in catalogue.publications)):
-        return
+        return False
     try:
         earlier, _ = read_as_fed(table_at(catalogue, before - 1), feed, published)
     except InputError:  # stored under other settings, or with nothing to count yet
-        return
+        return False
     refuse_other_period(earlier, understood, file, feed)
+    return keeps_counts(earlier, understood)
 
 
 def refuse_unused(shared: Mapping[str, Any], present: Iterable[str]) -> None:
