@@ -7,7 +7,7 @@ import polars as pl
 import pytest
 
 from tests.made_up import day
-from tests.reports.test_pages import AWKWARD, browser, opened, plotted  # noqa: F401
+from tests.reports.test_pages import AWKWARD, opened, plotted
 
 SHARES = {AWKWARD[0]: [0.3, 0.4, 0.28, 0.02, 0, 0, 0], "Slow": [0, 0.1, 0.1, 0.2, 0.2, 0.2, 0.2]}
 
@@ -73,7 +73,7 @@ def test_corrections_after_the_last_date_do_not_set_the_delay(cli, shared):
     assert rows[0]["known_share"] < 0.4 and 0.55 < rows[7]["known_share"] < 0.85
 
 
-def test_the_page(cli, browser, tmp_path):  # noqa: F811
+def test_the_page(cli, browser, tmp_path):
     table = reported(held=range(60, 67))
     cli("delays", "cases.csv", "--out", "out")
     with opened(browser, tmp_path / "out" / "delays-cases.html", 360) as page:

@@ -3,7 +3,7 @@
 import io
 import os
 import sys
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Annotated, Any
 
 import typer
@@ -24,36 +24,38 @@ from forewarn.cli import (
     refresh,
     room,
     tables,
+    usage,
 )
-from forewarn.cli.command import requested_language
-from forewarn.messages import Language, mark, translate
+from forewarn.cli.command import Family, requested_language
+from forewarn.cli.terminal import Terminal
+from forewarn.messages import Message, mark, say
 
-_COMMANDS = (
-    morning.run,
-    demo.demo,
-    init.init,
-    daily.daily,
-    daily.replay,
-    room.serve,
-    refresh.refresh,
-    room.account,
-    room.backup,
-    room.restore,
-    delays.delays,
-    tables.tidy,
-    alarms.rows,
-    alarms.scan,
-    alarms.detect,
-    indicators.index,
-    indicators.rt,
-    indicators.doubling,
-    indicators.prevalence,
-    estimates.correct_delays,
-    estimates.export,
-    backtest.backtest,
-    backtest.backtest_alarms,
-    published.fit,
-    published.undercount,
+Entry = Callable[..., None] | Family
+_QUESTIONS: Sequence[tuple[Message, Sequence[Entry]]] = (
+    (
+        say("Where do we send a team today?"),
+        (morning.run, demo.demo, tables.tidy, alarms.rows, alarms.scan, alarms.detect, estimates.export),
+    ),
+    (say("How do we run it every morning?"), (init.init, daily.daily, daily.replay, archive.COMMANDS)),
+    (
+        say("How does the whole team see it?"),
+        (room.serve, room.account, room.backup, room.restore, refresh.refresh),
+    ),
+    (
+        say("How bad is it?"),
+        (
+            indicators.index,
+            indicators.rt,
+            indicators.doubling,
+            indicators.prevalence,
+            published.undercount,
+            estimates.correct_delays,
+        ),
+    ),
+    (
+        say("Can we trust the figures?"),
+        (delays.delays, backtest.backtest, backtest.backtest_alarms, published.fit),
+    ),
 )
 
 
@@ -71,12 +73,43 @@ def _options(
     pass
 
 
-def _translate_help(command: Any, language: Language) -> None:
-    for item in (command, *command.params):
-        item.help = item.help and translate(item.help, language)
-    command.short_help = command.help
-    for child in getattr(command, "commands", {}).values():
-        _translate_help(child, language)
+def _name(entry: Entry) -> str:
+    return entry.name if isinstance(entry, Family) else entry.__name__.replace("_", "-")
+
+
+def _add(app: typer.Typer, entry: Entry) -> None:
+    if not isinstance(entry, Family):
+        app.command(_name(entry), cls=usage.Command, help=entry.__doc__)(entry)
+        return
+    group = typer.Typer(cls=usage.Group, rich_markup_mode=None)
+    if entry.alone:
+        group.callback(invoke_without_command=True)(entry.alone)
+    for member in entry.members:
+        _add(group, member)
+    app.add_typer(group, name=entry.name, help=entry.summary, epilog=entry.synopsis)
+
+
+def _program(first_word: str) -> Any:
+    """Only the command that is asked for is built, since building them all takes longer than some run."""
+    app = typer.Typer(
+        cls=usage.Group, add_completion=False, rich_markup_mode=None, context_settings={"max_content_width": 110}
+    )
+    app.callback(help=mark("Today's cases per district, and where to send a team. To try it: forewarn demo"))(_options)
+    entries = [entry for _, own in _QUESTIONS for entry in own]
+    for entry in [entry for entry in entries if _name(entry) == first_word] or entries:
+        _add(app, entry)
+    return typer.main.get_command(app)
+
+
+def _in_order(arguments: list[str]) -> list[str]:
+    """--lang may stand anywhere, though only the last command on the line takes it."""
+    at = next((at for at, word in enumerate(arguments) if word.partition("=")[0] == "--lang"), len(arguments))
+    end = at + 1 + (arguments[at : at + 1] == ["--lang"])
+    words = arguments[:at] + arguments[end:]
+    families = [entry for _, own in _QUESTIONS for entry in own if isinstance(entry, Family) and not entry.alone]
+    if not words or words in ([family.name] for family in families):
+        return [*words, "--help"]
+    return words if {"--help", "--version"} & set(words) else words + arguments[at:end]
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -85,21 +118,18 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
-    app = typer.Typer(add_completion=False, rich_markup_mode=None, context_settings={"max_content_width": 110})
-    app.callback(help=mark("Today's cases per district, and where to send a team. To try it: forewarn demo"))(_options)
-    for command in _COMMANDS:
-        app.command(help=command.__doc__, short_help=command.__doc__)(command)
-    group = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
-    for command in archive.COMMANDS:
-        group.command(help=command.__doc__, short_help=command.__doc__)(command)
-    app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
-    program = typer.main.get_command(app)
-    if "--help" in arguments or not arguments:
-        _translate_help(program, requested_language(arguments))
+    language, arguments = requested_language(arguments), _in_order(arguments)
+    guide = usage.Guide(language, [(question, list(map(_name, own))) for question, own in _QUESTIONS])
+    program = _program(arguments[0])
     try:
-        program.main(arguments or ["--help"], prog_name="forewarn")
+        return int(program.main(arguments, prog_name="forewarn", obj=guide, standalone_mode=False) or 0)
+    except typer.Abort:
+        return 1
+    except typer.TyperException as error:
+        Terminal(language).tell(usage.explain(error, arguments, program))
+        return 2
     except SystemExit as stop:
         return int(stop.code or 0)
     except BrokenPipeError:
         os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-    return 0
+        return 0

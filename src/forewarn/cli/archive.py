@@ -9,15 +9,15 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, Exit, Option
 
 from forewarn.cli import flags
-from forewarn.cli.command import command
+from forewarn.cli.command import Family, command
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, Message, mark, say
 
 if TYPE_CHECKING:
     from forewarn.archive.catalogue import Publication
 
-SUMMARY = mark("Keep every publication of a table, and see it as it stood on any day.")
-SYNOPSIS = """\b
+_SUMMARY = mark("Keep every publication of a table, and see it as it stood on any day.")
+_SYNOPSIS = """\b
 add FILE --to DIR --published DATE --key COLUMN... [--keep COLUMN]... [--confirm] [--replace]
 export DIR [--as-of DATE] [--out FILE] [--format csv]
 changes DIR --since DATE [--as-of DATE]
@@ -212,4 +212,6 @@ def verify(terminal: Terminal, *, folder: Folder, form: flags.FormatFlag = "tabl
     terminal.tell(say("Every file matches its checksum. Publications: {n}.", n=len(listed.publications)))
 
 
-COMMANDS = (add, export, log, history, changes, counts, withdraw, verify)
+COMMANDS = Family(
+    "archive", _SUMMARY, (add, export, log, history, changes, counts, withdraw, verify), synopsis=_SYNOPSIS
+)

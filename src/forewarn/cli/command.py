@@ -20,6 +20,17 @@ _LANG = inspect.Parameter(
 )
 
 
+@dataclasses.dataclass(frozen=True)
+class Family:
+    """Commands that share a first word. `alone` is what that word does by itself."""
+
+    name: str
+    summary: str
+    members: Sequence[Callable[..., None]]
+    alone: Callable[..., None] | None = None
+    synopsis: str | None = None
+
+
 def requested_language(arguments: Sequence[str] = ()) -> Language:
     flag = re.search(r"--lang[= ](\w+)", " ".join(arguments))
     return "es" if (flag[1] if flag else os.environ.get("FOREWARN_LANG", "")).lower().startswith("es") else "en"
