@@ -16,6 +16,7 @@ from forewarn.cli import (
     daily,
     delays,
     demo,
+    erase,
     estimates,
     indicators,
     init,
@@ -93,6 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in archive.COMMANDS:
         group.command(help=command.__doc__, short_help=command.__doc__)(command)
     app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
+    erase.register(app)
     program = typer.main.get_command(app)
     if "--help" in arguments or not arguments:
         _translate_help(program, requested_language(arguments))

@@ -1,0 +1,159 @@
+"""The pages that bring in a list of cases: first what it would do, then doing it.
+
+Between the two, the rows travel in the form, signed. So no copy of a file waits on the server for erasure to miss.
+"""
+
+from collections import Counter, defaultdict
+from datetime import date, timedelta
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+from django import forms
+from django.core import signing
+from django.http import HttpResponse
+from django.shortcuts import get_object_or_404
+
+from forewarn.messages import InputError, Message, say, say_count
+from forewarn.tables.options import TableOptions
+from forewarn.web import kept
+from forewarn.web.access import FORM, page
+from forewarn.web.accounts.models import Role
+from forewarn.web.forms import choice, worded
+from forewarn.web.pages import done, render
+from forewarn.web.request import RefusalError, Request
+from forewarn.web.situation.alarms import calls_of
+from forewarn.web.situation.models import FollowUp
+from forewarn.web.situation.staging import _safe_name
+from forewarn.web.tracing import intake, lists, team, words
+from forewarn.web.tracing.desk import Desk, desk_page, ranges
+from forewarn.web.tracing.forms import Line, TracingForm
+from forewarn.web.tracing.models import local_day
+
+_SHOWN = 20
+_LIFETIME = timedelta(hours=2)
+_COLUMNS = {
+    "phone": say("Telephone"),
+    "name": say("Full name"),
+    "surname": say("Surname"),
+    "document": say("Identity document"),
+    "age": say("Age"),
+    "address": say("Home address"),
+    "onset": say("Day the symptoms began"),
+    "classification": say("Classification"),
+    "district": say("Municipality"),
+}
+_DATE_ORDERS = {"": say("Work it out"), "dmy": say("Day first"), "mdy": say("Month first"), "ymd": say("Year first")}
+
+
+class ImportForm(TracingForm):
+    file = worded(forms.FileField(), say("Spreadsheet of cases"))
+    usual = worded(
+        choice({name: words.CLASSIFICATIONS[name] for name in ("suspected", "confirmed")}, radios=True),
+        say("Where the file does not say, each row is a"),
+    )
+    date_order = worded(choice(_DATE_ORDERS, required=False), say("Order of the dates (--date-order)"))
+    sheet = worded(Line(100), say("Name of the sheet (--sheet)"))
+    encoding = worded(Line(30), say("Encoding, such as cp1252 (--encoding)"))
+
+    def __init__(self, desk: Desk) -> None:
+        super().__init__(desk, {"usual": "suspected"})
+        self.fields |= {f"column_{role}": worded(Line(200), label) for role, label in _COLUMNS.items()}
+
+    def options(self) -> TableOptions:
+        typed = self.cleaned_data
+        named = {role: heading for role in _COLUMNS if (heading := typed[f"column_{role}"])}
+        return TableOptions(
+            columns={role: "" if heading == "-" else heading for role, heading in named.items()},
+            **{name: typed[name] or None for name in ("date_order", "sheet", "encoding")},
+        )
+
+
+def _salt(desk: Desk) -> str:
+    return f"tracing {desk.municipality.pk} {desk.request.account.pk}"
+
+
+def _packed(desk: Desk, rows: list[lists.Listed], alarm: int | None) -> str:
+    plain = [[one.row, one.details, one.classification, one.onset and str(one.onset), one.note] for one in rows]
+    return signing.dumps([alarm, plain], salt=_salt(desk), compress=True)
+
+
+def _unpacked(desk: Desk, packed: str) -> tuple[list[lists.Listed], int | None]:
+    try:
+        alarm, plain = signing.loads(packed, salt=_salt(desk), max_age=_LIFETIME)
+    except signing.BadSignature:
+        raise RefusalError(409, say("That page was too old. Bring the list in again.")) from None
+    rows = [lists.Listed(*first, onset and date.fromisoformat(onset), note) for *first, onset, note in plain]
+    return rows, alarm
+
+
+def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: int | None = None) -> HttpResponse:
+    steps = intake.plan(desk.municipality, reading.rows)
+    changes = [step for step in steps if step.fate in intake.CHANGES]
+    left_out: dict[str, list[int]] = defaultdict(list)
+    for row, reason in reading.left_out:
+        left_out[reason.render(desk.request.language)].append(row)
+    desk.log("view", say("saw a list to bring in: {source}", source=source if alarm else say("a spreadsheet")))
+    long_ago = local_day() - timedelta(days=30)
+    return desk.render(
+        "preview",
+        source=source,
+        alarm=alarm,
+        notes=reading.notes,
+        fates=intake.FATES,
+        counts=Counter(step.fate for step in steps),
+        changes=len(changes),
+        # What a person should look at comes first.
+        steps=sorted(changes, key=lambda step: step.fate == "new")[:_SHOWN],
+        left_out=[(reason, len(rows), ranges(rows)) for reason, rows in left_out.items()],
+        without_phone=sum(not step.person.phone for step in changes),
+        old=sum((step.listed.onset or date.max) < long_ago for step in changes),
+        packed=_packed(desk, reading.rows, alarm),
+    )
+
+
+def _read(desk: Desk, form: ImportForm) -> lists.Reading:
+    file: Any = form.cleaned_data["file"]
+    with TemporaryDirectory(prefix="forewarn-") as folder:
+        path = Path(folder) / _safe_name(file.name)
+        with path.open("wb") as target:
+            target.writelines(file.chunks())
+        usual = form.cleaned_data["usual"]
+        return lists.read_cases(path, form.options(), usual, lambda name: team.covers(desk.municipality, name))
+
+
+@desk_page("trace", FORM, changes=False)
+def from_file(desk: Desk) -> HttpResponse:
+    form = ImportForm(desk)
+    if form.is_valid():
+        try:
+            return _preview(desk, _read(desk, form), form.cleaned_data["file"].name)
+        except InputError as error:
+            form.refuse(error.message)
+    return desk.render("import", 400 if form.is_bound else 200, form=form)
+
+
+@page(Role.VIEWER)
+def from_alarm(request: Request, number: int) -> HttpResponse:
+    alarm = get_object_or_404(FollowUp, pk=number)
+    own = [one for one in team.memberships(request.account) if team.covers(one.municipality, alarm.district)]
+    own = [one for one in own if request.GET.get("for") == str(one.municipality_id)] or own
+    if len(own) != 1:
+        return render(request, "tracing/whose_alarm.html", 200 if own else 403, alarm=alarm, own=own)
+    how = kept.workspace()[0].feeds["calls"].how
+    reading = lists.read_callers(calls_of(alarm), {**how.shared.columns, **how.options.columns})
+    source = say("Alarm in {district}", district=alarm.district)
+    return _preview(Desk(request, own[0].municipality, own[0]), reading, source, alarm.pk)
+
+
+@desk_page("trace", ["POST"])
+def accept(desk: Desk) -> HttpResponse:
+    """The plan is made again, since a colleague may have entered some of these people meanwhile."""
+    rows, alarm = _unpacked(desk, desk.request.POST.get("rows", ""))
+    origin = "alarm" if alarm else "imported"
+    cases = intake.carry_out(intake.plan(desk.municipality, rows), origin, alarm)
+    if cases:
+        numbers = ranges(case.pk for case in cases)
+        desk.log("change", say("{origin}: records {numbers}", origin=words.ORIGINS[origin], numbers=numbers))
+    told = say_count("{n} case was opened or confirmed.", "{n} cases were opened or confirmed.", len(cases))
+    return done(desk.request, told, desk.municipality.url)

@@ -1,0 +1,124 @@
+"""What a list of cases adds to the people who are known already, and adding it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, Literal
+
+from forewarn.messages import Message, say
+from forewarn.web.tracing import casework
+from forewarn.web.tracing.duplicates import KEYS, Likeness, likeness
+from forewarn.web.tracing.lists import Listed
+from forewarn.web.tracing.models import Municipality, Note, Person, Record
+
+Fate = Literal["new", "doubtful", "contact", "confirmed", "again", "known", "repeated"]
+FATES: dict[Fate, Message] = {
+    "new": say("New case"),
+    "doubtful": say("New case, perhaps a duplicate"),
+    "contact": say("Contact who becomes a case"),
+    "confirmed": say("Known case, now confirmed"),
+    "again": say("Known person, new case"),
+    "known": say("Known already"),
+    "repeated": say("Repeats an earlier row"),
+}
+CHANGES = ("new", "doubtful", "contact", "confirmed", "again")
+_CHUNK = 900
+# A switchboard's or a care home's number may stand on thousands of rows.
+_MOST_COMPARED = 50
+
+
+@dataclass
+class Step:
+    listed: Listed
+    person: Person  # as the row gives them
+    fate: Fate = "new"
+    known: Person | None = None  # saved, or an earlier row's
+    case: Record | None = None  # the known person's, of this illness
+
+
+def _chunks(values: Sequence[Any]) -> Iterator[Sequence[Any]]:
+    return (values[at : at + _CHUNK] for at in range(0, len(values), _CHUNK))
+
+
+def _marks(person: Person) -> list[tuple[str, str]]:
+    marks = [(key, getattr(person, key)) for key in KEYS if getattr(person, key)]
+    return [*marks, ("both", f"{person.phone_key} {person.name_key}")] if person.phone_key else marks
+
+
+class _Known:
+    """The people who share a key with some row, and then the rows themselves."""
+
+    def __init__(self, municipality: Municipality, people: Sequence[Person]) -> None:
+        found: dict[int, Person] = {}
+        for key in KEYS:
+            for chunk in _chunks(sorted({getattr(person, key) for person in people} - {""})):
+                found |= {one.pk: one for one in municipality.people.filter(**{f"{key}__in": chunk})}
+        self.records: dict[int | None, list[Record]] = defaultdict(list)
+        for chunk in _chunks(list(found)):
+            for record in Record.objects.filter(person__in=chunk):
+                self.records[record.person_id].append(record)
+        self._by_mark: dict[tuple[str, str], list[Person]] = defaultdict(list)
+        for number in sorted(found):
+            self.add(found[number])
+
+    def add(self, person: Person) -> None:
+        for mark in _marks(person):
+            self._by_mark[mark].append(person)
+
+    def likest(self, person: Person) -> tuple[Likeness, Person] | None:
+        others = (other for mark in _marks(person) for other in self._by_mark.get(mark, [])[-_MOST_COMPARED:])
+        alike = [(found, other) for other in others if (found := likeness(person, other))]
+        return min(alike, key=lambda pair: (not pair[0].certain, pair[0].rank), default=None)
+
+
+def plan(municipality: Municipality, rows: Sequence[Listed]) -> list[Step]:
+    """It changes nothing. A list that grows day by day can be brought in whole each day."""
+    steps = [Step(listed, listed.person(municipality.pk)) for listed in rows]
+    known, first = _Known(municipality, [step.person for step in steps]), {}
+    for step in steps:
+        found = known.likest(step.person)
+        if not found or not found[0].certain:
+            step.fate = "doubtful" if found and found[0].is_suspect else "new"
+            known.add(step.person)
+            first[id(step.person)] = step
+            continue
+        step.known = found[1]
+        earlier = first.setdefault(id(step.known), step)
+        if earlier is not step:
+            step.fate = "repeated"
+            earlier.listed = earlier.listed.joined(step.listed)
+    for step in steps:
+        if step.known and step.fate != "repeated":
+            _place_among(step, known.records[step.known.pk])
+    return steps
+
+
+def _place_among(step: Step, records: list[Record]) -> None:
+    step.case = casework.same_illness(records, step.listed.onset)
+    if step.case:
+        is_news = step.listed.classification == "confirmed" and step.case.classification == "suspected"
+        step.fate = "confirmed" if is_news else "known"
+    else:
+        step.fate = "contact" if any(record.is_open for record in records) else "again"
+
+
+def carry_out(steps: Sequence[Step], origin: str, alarm: int | None = None) -> list[Record]:
+    """With the municipality locked since `plan`. Gives the cases that were opened or confirmed."""
+    fresh = [step for step in steps if step.known is None]
+    Person.objects.bulk_create([step.person for step in fresh], _CHUNK)
+    Note.objects.bulk_create(
+        [Note(person=one.person, text=one.listed.note) for one in fresh if one.listed.note], _CHUNK
+    )
+    cases = [casework.new_case(one.person, one.listed.classification, one.listed.onset, origin, alarm) for one in fresh]
+    Record.objects.bulk_create(cases, _CHUNK)
+    for step in steps:
+        if step.known is None or step.fate not in CHANGES:
+            continue
+        casework.fill_in(step.known, step.person)
+        if step.case:
+            step.case.refresh_from_db(fields=["version"])
+            casework.classify(step.case, "confirmed")
+            casework.save(step.case)
+        listed = step.listed
+        cases.append(step.case or casework.open_case(step.known, listed.classification, listed.onset, origin, alarm))
+    return cases
