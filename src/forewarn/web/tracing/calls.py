@@ -130,7 +130,7 @@ def _what_next(record: Record) -> Message:
     if not record.due:
         return say("Saved. The record is closed: {state}.", state=words.state_of(record))
     if local_day(record.due) == local_day():
-        return say("Saved. The call returns to the queue at {time}.", time=f"{record.due.astimezone():%H:%M}")
+        return say("Saved. The call returns to the queue at {time}.", time=record.due.astimezone().strftime("%H:%M"))
     days = (local_day(record.due) - local_day()).days
     return say_count("Saved. The next call is in {n} day.", "Saved. The next call is in {n} days.", days)
 

@@ -38,8 +38,8 @@ _PERSON_ROLES = (
     ),
     Role(
         "other_phone",
-        "phone 2, other phone, telefono 2, otro telefono, telefono alternativo; mobile, cell phone, celular, cel, movil;"
-        "telefono fijo, landline, whatsapp",
+        "phone 2, other phone, telefono 2, otro telefono, telefono alternativo;"
+        "mobile, cell phone, celular, cel, movil; telefono fijo, landline, whatsapp",
     ),
     Role("surname", "surname, last name, family name, apellido, apellidos, primer apellido, apellido paterno"),
     Role("second_surname", "segundo apellido, apellido materno"),
