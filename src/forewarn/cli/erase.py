@@ -21,7 +21,8 @@ def erase(
     *,
     folder: Folder,
     record: Annotated[
-        int | None, typer.Option(metavar="N", min=1, help=mark("Erase only this record's person, and do it now."))
+        int | None,
+        typer.Option(metavar="N", min=1, max=2**62, help=mark("Erase only this record's person, and do it now.")),
     ] = None,
     dry_run: Annotated[bool, typer.Option("--dry-run", help=mark("Only count who would be erased."))] = False,
     database: Database = None,
@@ -40,9 +41,8 @@ def erase(
     rows = []
     for place in places:
         people = place.people.filter(records=record) if record else erasure.overdue(place)
-        before = place.people.count()
         erased = people.count() if dry_run else erasure.erase(place, people)
-        rows.append((place.name, place.retention_days, erased, before - erased if dry_run else place.people.count()))
+        rows.append((place.name, place.retention_days, erased, erasure.people_of(place).count() - erased * dry_run))
     counts = dict.fromkeys(("retention_days", "to_erase" if dry_run else "erased", "kept"), pl.Int64)
     terminal.show(pl.DataFrame(rows, {"municipality": pl.String, **counts}, orient="row"), form)
     if dry_run:

@@ -28,7 +28,7 @@
     if (!exposure.value) return;
     const end = moved(exposure.value, isolation.dataset.days);
     const day = end.toLocaleDateString(locale, { dateStyle: "full", timeZone: "UTC" });
-    isolation.textContent = isolation.dataset.words.replace("{day}", day);
+    isolation.textContent = isolation.dataset[end < moved(exposure.max, 0) ? "over" : "words"].replace("{day}", day);
   }
   if (exposure) {
     exposure.addEventListener("input", showEnd);

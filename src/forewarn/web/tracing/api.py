@@ -156,7 +156,7 @@ def report_case(request: Request, municipality: int, case: ReportedCase) -> dict
         if case.onset and not datetime.date(2000, 1, 1) <= case.onset <= local_day():
             raise RefusalError(400, say("Give today or an earlier day, like 2020-05-31."))
         (step,) = intake.plan(
-            desk.municipality, [Listed(1, details | {"age": case.age}, case.classification, case.onset)]
+            desk.municipality, [Listed(1, details | {"age": case.age}, case.classification, case.onset)], is_fresh=True
         )
         record = next(iter(intake.carry_out([step], "imported")), step.case)
         assert record

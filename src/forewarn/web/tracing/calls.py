@@ -9,7 +9,7 @@ from forewarn.messages import Message, join, say, say_count
 from forewarn.web.access import FORM
 from forewarn.web.pages import done
 from forewarn.web.request import RefusalError
-from forewarn.web.tracing import casework, queue, words
+from forewarn.web.tracing import casework, duplicates, merging, queue, words
 from forewarn.web.tracing.desk import Desk, desk_page
 from forewarn.web.tracing.forms import ContactForm, FollowUpForm, InterviewForm, TracingForm
 from forewarn.web.tracing.models import Claim, Record, local_day, start_of
@@ -171,6 +171,26 @@ def _add_contact(desk: Desk, case: Record, form: ContactForm) -> bool:
     return True
 
 
+@desk_page("trace", ["POST"])
+def settle_duplicate(desk: Desk, number: int) -> HttpResponse:
+    record, sent = desk.record(number), desk.request.POST
+    alike = duplicates.lookalikes(record.who, by_phone=False) if record.is_open else []
+    other = next((one.record for one in alike if str(one.record.pk) == sent.get("other")), None)
+    if other is None:
+        raise RefusalError(409, say("One of the two records has changed meanwhile. Open it again."))
+    if "same" not in sent:
+        record.who.differs_from.append(other.person_id)
+        record.who.save()
+        desk.changed(record, say("Not the person of record {number:d}", number=other.pk))
+        return done(desk.request, say("Saved."), record.url + ("contacts/" if "step" in sent else "call/"))
+    queue.hold(record, desk.request.account)
+    kept = merging.merge(record, other.who)
+    desk.changed(record, say("Merged into record {number:d}", number=kept.pk))
+    if kept.is_open and not queue.live_claims().filter(record=kept).exists():
+        queue.hold(kept, desk.request.account)
+    return done(desk.request, say("The two are now one person."), kept.url + "call/")
+
+
 def _call_back_at(choice: str) -> datetime:
     if choice == "tomorrow":
         return start_of(local_day() + timedelta(days=1))
@@ -185,9 +205,7 @@ def cut_short(desk: Desk, number: int) -> HttpResponse:
     if outcome == "back":
         Claim.objects.filter(record=record).delete()
         return done(desk.request, say("The call is back in the queue."), desk.municipality.url)
-    if outcome not in ("unanswered", "wrong", "refused", "duplicate") and not (
-        outcome == "later" and when in CALL_BACK
-    ):
+    if outcome not in ("unanswered", "wrong", "refused") and not (outcome == "later" and when in CALL_BACK):
         raise RefusalError(400, say("Go back, and choose how the call ended."))
     casework.end_short(record, desk.request.account, outcome, _call_back_at(when) if outcome == "later" else None)
     desk.changed(record, words.OUTCOMES[outcome])

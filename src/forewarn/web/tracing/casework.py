@@ -89,7 +89,9 @@ def new_case(person: Person, classification: str, onset: date | None, origin: st
 
 def same_illness(records: Iterable[Record], onset: date | None) -> Record | None:
     """The case among one person's records that a report with this onset is about. Without an onset, the latest."""
-    cases = sorted((one for one in records if one.is_case), key=lambda one: (not one.is_open, -one.pk))
+    cases = sorted(
+        (one for one in records if one.is_case and one.state != "duplicate"), key=lambda one: (not one.is_open, -one.pk)
+    )
     for case in cases:
         if case.is_open or onset is None or onset <= (case.onset or local_day(case.opened)) + ONE_ILLNESS:
             return case
@@ -101,22 +103,45 @@ def classify(case: Record, classification: str) -> None:
     if classification == "discarded":
         if case.is_open:
             close(case, "discarded")
-    elif was_discarded and not case.who.records.filter(state="open").exists():
+    elif was_discarded and not case.who.records.filter(state="open", kind="case").exists():
+        _take_over(case)
         enqueue(case)
     elif case.urgency != Urgency.PROMISED:
         case.urgency = case.usual_urgency
 
 
-def open_case(person: Person, classification: str, onset: date | None, origin: str, alarm: int | None = None) -> Record:
-    """If the person is a contact, that record ends, and hands its operator and its needs to the case."""
-    case, contact = new_case(person, classification, onset, origin, alarm), person.records.filter(state="open").first()
-    if contact:
+def resume_isolation(case: Record) -> None:
+    """A contact whose own illness is ruled out is still a contact. The case is saved already."""
+    if case.classification != "discarded" or case.who.records.filter(state="open").exists():
+        return
+
+    def lasts(day: date | None) -> bool:
+        return day is not None and case.municipality.isolation_end(day) >= local_day()
+
+    if (contact := case.was_contact) and lasts(contact.last_exposure):
+        save(enqueue(contact, start_of(local_day() + timedelta(days=1))))
+    for exposure in case.sources.all():
+        if exposure.day and lasts(exposure.day):
+            exposure.delete()
+            name_contact(exposure.case, case.who, exposure.day, exposure.setting)
+
+
+def _take_over(case: Record) -> None:
+    """If the person is a contact, that record ends, and the case is linked to it."""
+    if contact := case.who.records.filter(state="open").first():
         contact.state, contact.due = "suspected", None
         save(contact)
         case.was_contact, case.origin = contact, "contact"
+    if not case.pk:
+        case.save()
+    Claim.objects.filter(record__person=case.who).update(record=case)
+    Need.objects.filter(record__person=case.who, ended=None).update(record=case)
+
+
+def open_case(person: Person, classification: str, onset: date | None, origin: str, alarm: int | None = None) -> Record:
+    case = new_case(person, classification, onset, origin, alarm)
+    _take_over(case)
     save(case)
-    Claim.objects.filter(record__person=person).update(record=case)
-    Need.objects.filter(record__person=person, ended=None).update(record=case)
     return case
 
 
@@ -144,10 +169,14 @@ def name_contact(case: Record, person: Person, day: date, setting: str) -> Recor
         contact.last_exposure = day
     save(contact)
     Exposure.objects.update_or_create(case=case, contact=contact, defaults={"day": day, "setting": setting})
+    recount(case)
+    return contact
+
+
+def recount(case: Record) -> None:
     if case.named is not None:
         case.named = case.contacts.count()
         case.save(update_fields=["named"])
-    return contact
 
 
 def note_reached(record: Record) -> None:
@@ -158,6 +187,11 @@ def note_reached(record: Record) -> None:
 
 def open_need(person: Person) -> Need | None:
     return Need.objects.filter(record__person=person, ended=None).first()
+
+
+def supplies_of(person: Person) -> list[str]:
+    need = open_need(person)
+    return [supply for supply in ("food", "hygiene") if getattr(need, supply, False)]
 
 
 def set_needs(record: Record, supplies: Collection[str]) -> None:
@@ -189,6 +223,7 @@ def end_interview(case: Record, operator: Account) -> None:
     close(case, outcome)
     _log_call(case, operator, outcome)
     save(case)
+    resume_isolation(case)
 
 
 def end_follow_up(
@@ -220,8 +255,7 @@ def end_short(record: Record, operator: Account, outcome: str, later: datetime |
     """A call that did not get through its questions."""
     rules = record.municipality
     Claim.objects.filter(record=record).delete()
-    if outcome != "duplicate":
-        _log_call(record, operator, outcome)
+    _log_call(record, operator, outcome)
     record.attempts = record.attempts + 1 if outcome == "unanswered" else 0
     if outcome == "later":
         record.due, record.urgency = later, Urgency.PROMISED
@@ -230,5 +264,5 @@ def end_short(record: Record, operator: Account, outcome: str, later: datetime |
         tomorrow = start_of(local_day() + timedelta(days=1))
         enqueue(record, soon if record.attempts % _ATTEMPTS_A_DAY else max(soon, tomorrow))
     else:
-        close(record, "interviewed" if record.named is not None and outcome != "duplicate" else outcome)
+        close(record, "interviewed" if record.named is not None else outcome)
     save(record)

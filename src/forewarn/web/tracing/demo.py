@@ -71,8 +71,8 @@ class _Story:
         contact.last_exposure = exposed
         at = self.reach(contact, opened)
         Exposure.objects.create(case=case, contact=contact, day=exposed, setting=self.rng.choice(("home", "work")))
-        if at and self.rng.random() < 0.3:
-            brought = at + timedelta(days=self.rng.randint(1, 6))
+        if at and self.rng.random() < 0.45:
+            brought = at + timedelta(days=self.rng.randint(2, 9))
             need = Need(municipality=self.place, record=contact, food=self.rng.random() < 0.7, asked=at)
             need.hygiene, need.delivered = not need.food or self.rng.random() < 0.4, brought < self.now
             need.ended = brought if need.delivered else None
@@ -93,17 +93,21 @@ class _Story:
         casework.enqueue(contact, at or opened).save()
 
 
+def _fill(municipality: Municipality, cases: int, seed: str) -> None:
+    story = _Story(municipality, random.Random(seed))
+    for days in sorted((story.rng.uniform(0, _DAYS) for _ in range(cases)), reverse=True):
+        story.case(story.now - timedelta(days=days))
+    for hours in (5, 2):
+        story.case(story.now - timedelta(hours=hours))
+
+
 def fill(seed: int) -> None:
     """One municipality is the district on alarm, so that its alarm's calls can be taken."""
     on_alarm = FollowUp.objects.order_by("-last_morning", "pk").values_list("district", flat=True)
     names = list(dict.fromkeys([*on_alarm, "Villa Ficticia", "Puerto Ejemplo"]))
     for at, (name, cases) in enumerate(zip(names, (42, 14), strict=False)):
         others = "\n".join(one for one in names[2:] if one in on_alarm) if at == 0 else ""
-        story = _Story(Municipality.objects.create(name=name, districts=others), random.Random(f"{seed} {at}"))
-        for days in sorted((story.rng.uniform(0, _DAYS) for _ in range(cases)), reverse=True):
-            story.case(story.now - timedelta(days=days))
-        for hours in (5, 2):
-            story.case(story.now - timedelta(hours=hours))
+        _fill(Municipality.objects.create(name=name, districts=others), cases, f"{seed} {at}")
 
 
 def welcome(account: Account) -> None:

@@ -27,7 +27,7 @@ class Likeness:
 
 @dataclass(frozen=True)
 class Lookalike:
-    record: Record  # the person's latest
+    record: Record  # the person's open one, or latest
     reason: Message
 
 
@@ -64,10 +64,12 @@ def lookalikes(person: Person, household: Collection[int | None] = (), by_phone:
     for key in (key for key in KEYS if getattr(person, key)):
         sharing = Person.objects.filter(municipality=person.municipality_id, **{key: getattr(person, key)})
         for other in sharing.order_by("-pk")[:_MOST_COMPARED]:
-            alike = likeness(person, other) if other.pk != person.pk else None
-            if alike and (alike.is_suspect or (by_phone and other.pk not in household)):
-                found[other.pk] = alike
+            settled = other.number in (person.pk, *person.differs_from) or person.pk in other.differs_from
+            alike = None if settled else likeness(person, other)
+            if alike and (alike.is_suspect or (by_phone and other.number not in household)):
+                found[other.number] = min(alike, found.get(other.number, alike), key=lambda one: one.rank)
     best = sorted(found, key=lambda number: (found[number].rank, -number))[:_MOST_SHOWN]
-    records = Record.objects.filter(person__in=best).select_related("person").order_by("pk")
-    latest = {record.person_id: record for record in records}
-    return [Lookalike(latest[number], found[number].reason) for number in best]
+    records = Record.objects.filter(person__in=best).select_related("person")
+    in_order = sorted(records, key=lambda one: (one.is_open, one.state != "duplicate", one.pk))
+    latest = {record.person_id: record for record in in_order}
+    return [Lookalike(latest[number], found[number].reason) for number in best if number in latest]

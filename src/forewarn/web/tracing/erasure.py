@@ -22,8 +22,12 @@ _BATCH = 900  # people in a transaction, so that operators never wait long
 _REWRITTEN = (Person, Note, Record, Call, Exposure)
 
 
+def people_of(municipality: Municipality) -> QuerySet[Person]:
+    return municipality.people.filter(same_as=None)
+
+
 def overdue(municipality: Municipality) -> QuerySet[Person]:
-    return municipality.people.filter(touched__lt=timezone.now() - timedelta(days=municipality.retention_days))
+    return people_of(municipality).filter(touched__lt=timezone.now() - timedelta(days=municipality.retention_days))
 
 
 def erase(municipality: Municipality, people: QuerySet[Person]) -> int:

@@ -103,6 +103,7 @@ class PersonForm(TracingForm):
         if known:
             casework.fill_in(known, typed)
         else:
+            typed.differs_from = [one.record.person_id for one in found]
             typed.save()
         casework.add_note(known or typed, self.request.account, self.cleaned_data["note"])
         return known or typed
@@ -179,8 +180,7 @@ class CallForm(TracingForm):
     note = _note()
 
     def __init__(self, desk: Desk, record: Record) -> None:
-        need = casework.open_need(record.who)
-        needs = [supply for supply in words.SUPPLIES if getattr(need, supply, False)]
+        needs = casework.supplies_of(record.who)
         super().__init__(desk, vars(record) | {"needs": needs, "address": record.who.address})
         self.record = record
         if record.who.name and "name" not in self.data:

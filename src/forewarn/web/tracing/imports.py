@@ -88,7 +88,10 @@ def _unpacked(desk: Desk, packed: str) -> tuple[list[lists.Listed], int | None]:
 
 
 def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: int | None = None) -> HttpResponse:
-    steps = intake.plan(desk.municipality, reading.rows)
+    places = Counter(one.neighbourhood for one in reading.rows if one.neighbourhood) if alarm else Counter()
+    if (chosen := desk.request.GET.get("in")) in places:
+        reading.rows = [one for one in reading.rows if one.neighbourhood == chosen]
+    steps = intake.plan(desk.municipality, reading.rows, is_fresh=bool(alarm))
     changes = [step for step in steps if step.fate in intake.CHANGES]
     left_out: dict[str, list[int]] = defaultdict(list)
     for row, reason in reading.left_out:
@@ -99,6 +102,7 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
         "preview",
         source=source,
         alarm=alarm,
+        places=places.most_common(),
         notes=reading.notes,
         fates=intake.FATES,
         counts=Counter(step.fate for step in steps),
@@ -141,7 +145,7 @@ def from_alarm(request: Request, number: int) -> HttpResponse:
     if len(own) != 1:
         return render(request, "tracing/whose_alarm.html", 200 if own else 403, alarm=alarm, own=own)
     how = kept.workspace()[0].feeds["calls"].how
-    reading = lists.read_callers(calls_of(alarm), {**how.shared.columns, **how.options.columns})
+    reading = lists.read_callers(calls_of(alarm), {**how.shared.columns, **how.options.columns}, alarm.district)
     source = say("Alarm in {district}", district=alarm.district)
     return _preview(Desk(request, own[0].municipality, own[0]), reading, source, alarm.pk)
 
@@ -151,7 +155,7 @@ def accept(desk: Desk) -> HttpResponse:
     """The plan is made again, since a colleague may have entered some of these people meanwhile."""
     rows, alarm = _unpacked(desk, desk.request.POST.get("rows", ""))
     origin = "alarm" if alarm else "imported"
-    cases = intake.carry_out(intake.plan(desk.municipality, rows), origin, alarm)
+    cases = intake.carry_out(intake.plan(desk.municipality, rows, is_fresh=bool(alarm)), origin, alarm)
     if cases:
         numbers = ranges(case.pk for case in cases)
         desk.log("change", say("{origin}: records {numbers}", origin=words.ORIGINS[origin], numbers=numbers))

@@ -9,7 +9,7 @@ from forewarn.messages import Message, say
 from forewarn.web.tracing import casework
 from forewarn.web.tracing.duplicates import KEYS, Likeness, likeness
 from forewarn.web.tracing.lists import Listed
-from forewarn.web.tracing.models import Municipality, Note, Person, Record
+from forewarn.web.tracing.models import Municipality, Note, Person, Record, local_day
 
 Fate = Literal["new", "doubtful", "contact", "confirmed", "again", "known", "repeated"]
 FATES: dict[Fate, Message] = {
@@ -53,6 +53,9 @@ class _Known:
         for key in KEYS:
             for chunk in _chunks(sorted({getattr(person, key) for person in people} - {""})):
                 found |= {one.pk: one for one in municipality.people.filter(**{f"{key}__in": chunk})}
+        for chunk in _chunks(sorted({one.number for one in found.values()} - set(found))):
+            found |= Person.objects.in_bulk(chunk)
+        self._saved = found
         self.records: dict[int | None, list[Record]] = defaultdict(list)
         for chunk in _chunks(list(found)):
             for record in Record.objects.filter(person__in=chunk):
@@ -68,11 +71,12 @@ class _Known:
     def likest(self, person: Person) -> tuple[Likeness, Person] | None:
         others = (other for mark in _marks(person) for other in self._by_mark.get(mark, [])[-_MOST_COMPARED:])
         alike = [(found, other) for other in others if (found := likeness(person, other))]
-        return min(alike, key=lambda pair: (not pair[0].certain, pair[0].rank), default=None)
+        best = min(alike, key=lambda pair: (not pair[0].certain, pair[0].rank), default=None)
+        return best and (best[0], self._saved.get(best[1].number, best[1]))
 
 
-def plan(municipality: Municipality, rows: Sequence[Listed]) -> list[Step]:
-    """It changes nothing. A list that grows day by day can be brought in whole each day."""
+def plan(municipality: Municipality, rows: Sequence[Listed], is_fresh: bool) -> list[Step]:
+    """It changes nothing. Unless the rows are fresh reports, one without an onset may be an old case's."""
     steps = [Step(listed, listed.person(municipality.pk)) for listed in rows]
     known, first = _Known(municipality, [step.person for step in steps]), {}
     for step in steps:
@@ -89,14 +93,16 @@ def plan(municipality: Municipality, rows: Sequence[Listed]) -> list[Step]:
             earlier.listed = earlier.listed.joined(step.listed)
     for step in steps:
         if step.known and step.fate != "repeated":
-            _place_among(step, known.records[step.known.pk])
+            _place_among(step, known.records[step.known.pk], is_fresh)
     return steps
 
 
-def _place_among(step: Step, records: list[Record]) -> None:
-    step.case = casework.same_illness(records, step.listed.onset)
+def _place_among(step: Step, records: list[Record], is_fresh: bool) -> None:
+    assert step.known
+    is_today = is_fresh and not (step.person.reference and step.person.reference == step.known.reference)
+    step.case = casework.same_illness(records, step.listed.onset or (local_day() if is_today else None))
     if step.case:
-        is_news = step.listed.classification == "confirmed" and step.case.classification == "suspected"
+        is_news = step.listed.classification == "confirmed" and step.case.classification != "confirmed"
         step.fate = "confirmed" if is_news else "known"
     else:
         step.fate = "contact" if any(record.is_open for record in records) else "again"

@@ -100,6 +100,12 @@ _CLASSIFICATIONS = {
     r"\b(no|not|sin) confirm",
     "confirmed": r"^(?!.*\b(no|not|sin)\b).*(confirmad|confirmed|positiv|\bdetect|\breactiv)",
 }
+# What a spreadsheet makes of a telephone that it takes for a number.
+_FRACTION = re.compile(r"(?<=\d{6})[.,]00?$")
+_GROUPED = re.compile(r"\d{1,3}(,\d{3})+")
+_ROUNDED = re.compile(r"\d([.,]\d+)?E\+?\d+", re.IGNORECASE)
+# Not after an area code, as in 011/5555-0101.
+_BETWEEN_PHONES = re.compile(r"(?<=[\d\- ]{7})(?:/| - (?=.{8}))")
 
 
 @dataclass(frozen=True)
@@ -111,6 +117,7 @@ class Listed:
     classification: str
     onset: date | None = None
     note: str = ""
+    neighbourhood: str = ""  # of an alarm's caller, in one spelling
 
     def person(self, municipality: int) -> Person:
         return Person(municipality_id=municipality, **self.details).keyed()
@@ -135,16 +142,15 @@ class _UnusableError(Exception):
 
 
 def _phones(cells: Mapping[str, Any]) -> tuple[str, str]:
-    """The first usable number, and whatever else those cells say."""
-    written = [cells[role].removesuffix(".0") for role in ("phone", "other_phone") if cells.get(role)]
-    parts = [
-        part.strip() for text in written for part in re.split(r"[;|]|[/,](?=.{7})| - (?=.{10})| (?:o|y|or) ", text)
-    ]
-    if any(re.fullmatch(r"\d[.,]\d+E\+?\d+", text, re.IGNORECASE) for text in written):
-        raise _UnusableError(say("a spreadsheet has cut the telephone short; format its column as text"))
+    """The first usable number, and a note of what those cells say if that is more."""
+    written = [cells[role] for role in ("phone", "other_phone") if cells.get(role)]
+    written = [text.replace(",", "") if _GROUPED.fullmatch(text) else _FRACTION.sub("", text) for text in written]
+    parts = (part for text in written if not _ROUNDED.fullmatch(text) for part in _BETWEEN_PHONES.split(text))
     # "Cel: 11 5555-0101 (madre)" is a number and a remark.
-    bare = [re.sub(r"^[^\d(+]+|\s+\(?[^\W\d]\D*$", "", part) for part in parts]
-    first = next((part for part in bare if identity.is_phone(part)), "")
+    runs = (run.replace("/", " ") for part in parts for run in re.findall(r"[(+]*\d[\d ()./\-–]*\d", part))
+    first = next(filter(identity.is_phone, runs), "")
+    if not first and any(map(_ROUNDED.fullmatch, written)):
+        raise _UnusableError(say("a spreadsheet has cut the telephone short; format its column as text"))
     return first, "" if not first or written == [first] else "☎ " + " / ".join(written)
 
 
@@ -163,10 +169,9 @@ def _listed(cells: Mapping[str, Any], classification: str) -> Listed:
     details = {
         "name": name[:120],
         "phone": phone[:30],
-        "document": cells.get("document", "").removesuffix(".0")[:30],
+        "document": _FRACTION.sub("", cells.get("document", ""))[:30],
         "age": _age(cells),
         "address": ", ".join(cells[role] for role in ("address", "neighbourhood") if cells.get(role))[:200],
-        "reference": cells.get("reference", "")[:120],
     }
     return Listed(cells["row"], details, classification, cells.get("onset"), note[:200])
 
@@ -214,12 +219,12 @@ def read_cases(source: Source, options: TableOptions, usual: str, is_ours: Calla
     return _each_row(records.rows, read, Reading(notes=records.ledger.notes))
 
 
-def read_callers(calls: pl.DataFrame, columns: Mapping[str, str]) -> Reading:
+def read_callers(calls: pl.DataFrame, columns: Mapping[str, str], district: str) -> Reading:
     """`calls` are an alarm's stored rows, after their numbers, and `columns` the roles that the workspace gave them."""
     numbers, calls = calls.to_series(), calls.drop(calls.columns[0])
     if calls.is_empty():
         return Reading()
-    roles = {"caller": "phone", "id": "reference", "calls": "calls", "date": "date"}
+    roles = {"caller": "phone", "id": "reference", "calls": "calls", "date": "date", "neighbourhood": "neighbourhood"}
     headings = set(map(key, calls.columns))
     named = {roles[role]: name for role, name in columns.items() if role in roles and key(name) in headings}
     options = TableOptions(columns={"calls": ""} | named)
@@ -230,14 +235,20 @@ def read_callers(calls: pl.DataFrame, columns: Mapping[str, str]) -> Reading:
             say("The workspace has counts of calls, and no row for each caller. Import the hotline's list instead.")
         )
     seen: Counter[str] = Counter()
+    written = Counter(rows["neighbourhood"].drop_nulls() if "neighbourhood" in rows.columns else ())
+    spelling = {key(name): name for name, _ in reversed(written.most_common())}
 
     def read(cells: dict[str, Any]) -> Listed:
         listed = _listed(cells, "suspected")
-        if not listed.details["phone"] and not listed.details["reference"]:
+        place = spelling.get(key(cells.get("neighbourhood", "")), "")
+        if "reference" in cells:
+            # Some hotlines number their calls from 1 each day.
+            listed.details["reference"] = " · ".join(cells[role] for role in ("reference", "date") if role in cells)
+        elif not listed.details["phone"]:
             # Its time and place are enough to find a call in the hotline's own system, and to know it next morning.
-            call = " · ".join(cells[role] for role in ("date", "neighbourhood") if role in cells)
+            call = f"{cells.get('date', '')} · {cells.get('neighbourhood', district)}"
             seen[call] += 1
             listed.details["reference"] = call + f" ({seen[call]})" * (seen[call] > 1)
-        return listed
+        return replace(listed, neighbourhood=place)
 
     return _each_row(rows, read, Reading())

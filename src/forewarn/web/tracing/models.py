@@ -92,12 +92,20 @@ class Person(models.Model):
     document_key = models.TextField(blank=True)
     searched = models.TextField(blank=True)
     touched = models.DateTimeField(default=timezone.now)  # the retention period runs from here
+    # Set where this is only another spelling of somebody, which has no records and is erased with them.
+    same_as = models.ForeignKey("self", models.CASCADE, null=True, related_name="spellings")
+    differs_from = models.JSONField(default=list)  # the numbers of lookalikes whom a tracer has told apart
 
     class Meta:
         indexes = [
             models.Index(fields=[field, "municipality", "id"], name=f"tracing_by_{field}")
             for field in ("name_key", "phone_key", "document_key", "reference")
         ] + [models.Index(fields=["municipality", "touched"], name="tracing_by_touched")]
+
+    @property
+    def number(self) -> int:
+        """The same under all their spellings."""
+        return self.same_as_id or self.pk
 
     def keyed(self) -> "Person":
         self.name_key = identity.name_key(self.name)
@@ -133,7 +141,7 @@ class Record(models.Model):
     asymptomatic = models.BooleanField(default=False)
     named = models.PositiveIntegerField(null=True)  # close contacts, once the interview has ended
     alarm = models.PositiveBigIntegerField(null=True)
-    was_contact = models.OneToOneField("self", models.PROTECT, null=True, related_name="became")
+    was_contact = models.ForeignKey("self", models.PROTECT, null=True, related_name="+")
 
     last_exposure = models.DateField(null=True)
     unwell = models.BooleanField(default=False)

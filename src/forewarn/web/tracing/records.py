@@ -5,6 +5,7 @@ from typing import Any
 
 import polars as pl
 from django.db.models import Q, QuerySet
+from django.db.models.functions import Coalesce
 from django.http import HttpResponse
 
 from forewarn.messages import say
@@ -14,7 +15,7 @@ from forewarn.web.request import RefusalError
 from forewarn.web.tracing import casework, duplicates, identity, queue
 from forewarn.web.tracing.desk import Desk, desk_page
 from forewarn.web.tracing.forms import PERSON_FIELDS, CaseForm, DetailsForm
-from forewarn.web.tracing.models import Call, Municipality, Record
+from forewarn.web.tracing.models import Call, Municipality, Record, local_day
 
 _NOT_REACHED = ("unanswered", "wrong")
 _LISTS = {
@@ -52,14 +53,15 @@ def table_of(desk: Desk, records: QuerySet[Record]) -> pl.DataFrame:
 
 def _found(municipality: Municipality, query: str) -> list[int]:
     people, terms = municipality.people.all(), identity.search_terms(query)
+    number = Coalesce("same_as", "pk")
     for term in terms:
         people = people.filter(searched__contains=term)
-    latest = list(people.order_by("-touched").values_list("pk", flat=True)[: _PAGE + 1]) if terms else []
+    latest = list(people.order_by("-touched").values_list(number, flat=True)[: _PAGE + 1]) if terms else []
     if sounds := identity.name_key(query):
-        latest += municipality.people.filter(name_key=sounds).values_list("pk", flat=True)[:_PAGE]
+        latest += municipality.people.filter(name_key=sounds).values_list(number, flat=True)[:_PAGE]
     numbers = list(Record.objects.filter(person__in=latest).order_by("-pk").values_list("pk", flat=True))
-    if (number := query.lstrip("# ")).isdecimal() and len(number) < 10:
-        own = municipality.records.filter(pk=int(number)).values_list("pk", flat=True)
+    if (typed := query.lstrip("# ")).isdecimal() and len(typed) < 10:
+        own = municipality.records.filter(pk=int(typed)).values_list("pk", flat=True)
         numbers = list(dict.fromkeys([*own, *numbers]))
     return numbers
 
@@ -100,8 +102,6 @@ def story_of(desk: Desk, record: Record) -> dict[str, Any]:
     calls = Call.objects.filter(record__in=[record, *others]).select_related("operator")
     notes = person.notes.select_related("author") if person else []
     alike = duplicates.lookalikes(person, by_phone=False) if person and record.is_open else []
-    # After the first answer, the tracer has had the chance to ask.
-    alike = [one for one in alike if record.wait_hours is None and one.record.state != "duplicate"]
     desk.show([record, *(one.case for one in sources), *(one.contact for one in named), *(one.record for one in alike)])
     since = record.onset if record.is_case else record.last_exposure
     return {
@@ -113,6 +113,7 @@ def story_of(desk: Desk, record: Record) -> dict[str, Any]:
         "history": sorted([*calls, *notes], key=lambda event: event.at, reverse=True),
         "alike": alike,
         "isolation_end": desk.municipality.isolation_end(since) if since else None,
+        "today": local_day(),
     }
 
 
@@ -159,6 +160,8 @@ def edit(desk: Desk, number: int) -> HttpResponse:
         record.onset = typed["onset"]
         casework.classify(record, typed["classification"])
     casework.save(record)
+    if typed.get("classification") != form.initial["classification"]:
+        casework.resume_isolation(record)
     desk.changed(record, say("Details corrected"))
     if new_phone and record.state in _NOT_REACHED and not person.records.filter(state="open").exists():
         casework.reopen(record)

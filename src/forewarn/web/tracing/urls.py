@@ -21,6 +21,7 @@ urlpatterns = [
     path("<int:place>/records/<int:number>/call/", calls.call),
     path("<int:place>/records/<int:number>/contacts/", calls.contacts),
     path("<int:place>/records/<int:number>/cut-short/", calls.cut_short),
+    path("<int:place>/records/<int:number>/duplicate/", calls.settle_duplicate),
     path("<int:place>/needs/", needs.daily),
     path("<int:place>/needs/<int:number>/deliver/", needs.deliver),
     path("<int:place>/figures/", figures.page),

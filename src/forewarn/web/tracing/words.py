@@ -17,7 +17,7 @@ CLASSIFICATIONS = {
     "confirmed": say("Confirmed case"),
     "discarded": say("Ruled out"),
 }
-# How a call ended. A closed record's state is one of these too.
+# How a call ended, which is mostly a closed record's state too.
 OUTCOMES = {
     "interviewed": say("Interview finished"),
     "discarded": CLASSIFICATIONS["discarded"],
@@ -28,11 +28,11 @@ OUTCOMES = {
     "later": say("Asked to be called back"),
     "wrong": say("Wrong number"),
     "refused": say("Declines to take part"),
-    "duplicate": say("Duplicate of another record"),
 }
 _STATES = OUTCOMES | {
     "suspected": say("Became a case"),
     "unanswered": say("Could not be reached"),
+    "duplicate": say("Duplicate of another record"),
     "expired": say("Closed by erasure"),
 }
 ORIGINS = {

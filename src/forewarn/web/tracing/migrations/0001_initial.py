@@ -58,6 +58,7 @@ class Migration(migrations.Migration):
                 ("document_key", models.TextField(blank=True)),
                 ("searched", models.TextField(blank=True)),
                 ("touched", models.DateTimeField(default=django.utils.timezone.now)),
+                ("differs_from", models.JSONField(default=list)),
                 (
                     "municipality",
                     models.ForeignKey(
@@ -65,6 +66,15 @@ class Migration(migrations.Migration):
                         on_delete=django.db.models.deletion.PROTECT,
                         related_name="people",
                         to="tracing.municipality",
+                    ),
+                ),
+                (
+                    "same_as",
+                    models.ForeignKey(
+                        null=True,
+                        on_delete=django.db.models.deletion.CASCADE,
+                        related_name="spellings",
+                        to="tracing.person",
                     ),
                 ),
             ],
@@ -131,11 +141,8 @@ class Migration(migrations.Migration):
                 ),
                 (
                     "was_contact",
-                    models.OneToOneField(
-                        null=True,
-                        on_delete=django.db.models.deletion.PROTECT,
-                        related_name="became",
-                        to="tracing.record",
+                    models.ForeignKey(
+                        null=True, on_delete=django.db.models.deletion.PROTECT, related_name="+", to="tracing.record"
                     ),
                 ),
             ],
