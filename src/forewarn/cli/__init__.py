@@ -20,7 +20,9 @@ from forewarn.cli import (
     indicators,
     init,
     morning,
+    pool,
     published,
+    risk,
     tables,
 )
 from forewarn.cli.command import requested_language
@@ -86,6 +88,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in archive.COMMANDS:
         group.command(help=command.__doc__, short_help=command.__doc__)(command)
     app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
+    pool.register(app)
+    risk.register(app)
     program = typer.main.get_command(app)
     if "--help" in arguments or not arguments:
         _translate_help(program, requested_language(arguments))

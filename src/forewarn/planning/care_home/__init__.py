@@ -1,0 +1,1 @@
+"""An outbreak in a care home, and what regular testing does to it."""

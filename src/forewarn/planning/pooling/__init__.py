@@ -1,0 +1,1 @@
+"""Two-stage pooled testing where infections are correlated (Basso and others)."""
