@@ -3,10 +3,24 @@
 import polars as pl
 
 from forewarn.arguments import as_language, warn_of
+from forewarn.laboratory import history_of, retests_of, worksheet_of
 from forewarn.messages import Language
+from forewarn.planning.care_home.model import CareHomeSettings
+from forewarn.planning.care_home.study import CareHomeStudy, study
 from forewarn.planning.pooling.best import PoolSettings, plan
+from forewarn.tables.options import TableOptions
+from forewarn.tables.sources import Source
 
-__all__ = ["PoolSettings", "plan_pools"]
+__all__ = [
+    "CareHomeSettings",
+    "CareHomeStudy",
+    "PoolSettings",
+    "plan_pools",
+    "plan_pools_from_results",
+    "pool_retests",
+    "pool_worksheet",
+    "simulate_care_home",
+]
 
 
 def plan_pools(
@@ -16,3 +30,45 @@ def plan_pools(
     found = plan(people, prevalence, settings or PoolSettings())
     warn_of(found.notes, as_language(lang))
     return pl.DataFrame([found.record()])
+
+
+def plan_pools_from_results(
+    results: Source,
+    settings: PoolSettings | None = None,
+    *,
+    people: int | None = None,
+    options: TableOptions | None = None,
+    lang: Language = "en",
+) -> pl.DataFrame:
+    """One row: prevalence and correlation estimated from past results by site, and the plan that follows."""
+    found = history_of(results, people, settings or PoolSettings(), options)
+    warn_of(found.notes + found.plan.notes, as_language(lang))
+    return pl.DataFrame([found.record()])
+
+
+def pool_worksheet(
+    roster: Source,
+    settings: PoolSettings | None = None,
+    *,
+    prevalence: float | None = None,
+    options: TableOptions | None = None,
+    lang: Language = "en",
+) -> pl.DataFrame:
+    """Each person's pool, with households together. Give the settings' `pool_size`, or the prevalence."""
+    found = worksheet_of(roster, prevalence, settings or PoolSettings(), options)
+    warn_of(found.notes, as_language(lang))
+    return found.people
+
+
+def pool_retests(
+    worksheet: Source, results: Source | None = None, *, options: TableOptions | None = None, lang: Language = "en"
+) -> pl.DataFrame:
+    """The people to test again, alone. Without `results`, the worksheet has a column of them."""
+    found = retests_of(worksheet, results, options)
+    warn_of(found.notes, as_language(lang))
+    return found.to_retest
+
+
+def simulate_care_home(settings: CareHomeSettings | None = None) -> CareHomeStudy:
+    """Simulated outbreaks in a care home: the best pool size by day, and what testing every n days prevents."""
+    return study(settings or CareHomeSettings())

@@ -26,6 +26,16 @@ def given(**values: Any) -> dict[str, Any]:
     return {name: value for name, value in values.items() if value is not None}
 
 
+PoolSize = Annotated[str | None, flag("N", mark("Use this size instead of the best."))]
+
+
+@dataclass
+class LaboratoryFlags:
+    sensitivity: Annotated[str | None, flag("S", mark("Share of infected samples found (default 1)."))] = None
+    specificity: Annotated[str | None, flag("S", mark("Share of clean samples cleared (default 1)."))] = None
+    max_pool_size: Annotated[str | None, flag("N", mark("The largest pool that the laboratory allows."))] = None
+
+
 @dataclass
 class ListFlags:
     column: Annotated[list[str] | None, flag("ROLE=NAME", mark("Which column holds what."))] = None

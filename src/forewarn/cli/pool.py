@@ -1,13 +1,15 @@
 """forewarn pool ..."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Any
 
 import typer
-from typer import Option
+from typer import Argument, Option
 
 from forewarn.cli.command import command
-from forewarn.cli.planning_flags import ResultFlags, flag
+from forewarn.cli.planning_flags import LaboratoryFlags, ListFlags, PoolSize, ResultFlags, flag
+from forewarn.cli.pool_care_home import care_home
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 
@@ -15,14 +17,6 @@ from forewarn.messages import InputError, mark, say
 People = Annotated[str | None, flag("N", mark("How many people are to be tested."))]
 Prevalence = Annotated[str | None, flag("P", mark("The share infected, like 0.02 or 2%."))]
 Correlation = Annotated[str | None, flag("R", mark("Between two people's infections (default 0)."))]
-PoolSize = Annotated[str | None, flag("N", mark("Use this size instead of the best."))]
-
-
-@dataclass
-class LaboratoryFlags:
-    sensitivity: Annotated[str | None, flag("S", mark("Share of infected samples found (default 1)."))] = None
-    specificity: Annotated[str | None, flag("S", mark("Share of clean samples cleared (default 1)."))] = None
-    max_pool_size: Annotated[str | None, flag("N", mark("The largest pool that the laboratory allows."))] = None
 
 
 @dataclass
@@ -68,7 +62,120 @@ def pool(
     )
 
 
+@command(mark("Put a roster's people into pools, keeping rooms or households together."))
+def worksheet(
+    terminal: Terminal,
+    *,
+    file: Annotated[Path, Argument(metavar="FILE", help=mark("A row for each person, with a name or an ID."))],
+    design: PlanFlags,
+    laboratory: LaboratoryFlags,
+    results: ResultFlags,
+    reading: ListFlags,
+) -> None:
+    from forewarn.laboratory import worksheet_of
+    from forewarn.planning.checks import typed_number
+    from forewarn.planning.pooling.best import typed_settings
+    from forewarn.reports.pool_lists import worksheet_headline, worksheet_page
+    from forewarn.tables.output import csv_bytes
+
+    settings = results.settings(terminal)
+    prevalence: Any = None if design.prevalence is None else typed_number(design.prevalence)
+    sheet = worksheet_of(file, prevalence, typed_settings(vars(design) | vars(laboratory)), reading.options())
+    tables = {"worksheet.csv": csv_bytes(sheet.people), "pools.csv": csv_bytes(sheet.pools)}
+    if results.out:
+        _refuse_another_round(results.out, tables)
+    terminal.tell(worksheet_headline(sheet))
+    terminal.tell_notes(sheet.notes)
+    results.show(terminal, sheet.people)
+    results.save(
+        terminal,
+        settings,
+        lambda: {"worksheet.html": worksheet_page(sheet, terminal.language, settings.simulated)} | tables,
+        [file],
+    )
+
+
+def _refuse_another_round(folder: Path, files: dict[str, bytes]) -> None:
+    """The worksheet is the only record of who is in which tube, and results may have been typed beside it."""
+    for name, content in files.items():
+        if (folder / name).is_file() and (folder / name).read_bytes() != content:
+            raise InputError(
+                say("{path} is of another round, or has been filled in. Choose another --out.", path=str(folder / name))
+            )
+
+
+@command(mark("From the pools' results, list the people to test again."))
+def retest(
+    terminal: Terminal,
+    *,
+    worksheet: Annotated[Path, Argument(metavar="WORKSHEET", help=mark("Who is in which pool."))],
+    file: Annotated[
+        Path | None, Argument(metavar="RESULTS", help=mark("Each pool's result, unless the worksheet has them."))
+    ] = None,
+    results: ResultFlags,
+    reading: ListFlags,
+) -> None:
+    from forewarn.laboratory import retests_of
+    from forewarn.reports.pool_lists import retest_headline, retest_page
+    from forewarn.tables.output import csv_bytes
+
+    settings = results.settings(terminal)
+    found = retests_of(worksheet, file, reading.options())
+    terminal.tell(retest_headline(found))
+    terminal.tell_notes(found.notes)
+    results.show(terminal, found.to_retest)
+    results.save(
+        terminal,
+        settings,
+        lambda: {
+            "retest.html": retest_page(found, terminal.language, settings.simulated),
+            "retest.csv": csv_bytes(found.to_retest),
+            "everyone.csv": csv_bytes(found.people),
+        },
+        [worksheet, file or worksheet],
+    )
+
+
+@command(mark("Estimate prevalence and correlation from past results by site, and the best pool size."))
+def estimate(
+    terminal: Terminal,
+    *,
+    file: Annotated[Path, Argument(metavar="FILE", help=mark("People tested and positives, by site and date."))],
+    people: People = None,
+    laboratory: LaboratoryFlags,
+    results: ResultFlags,
+    reading: ListFlags,
+) -> None:
+    import polars as pl
+
+    from forewarn.laboratory import history_of
+    from forewarn.planning.checks import typed_whole
+    from forewarn.planning.pooling.best import typed_settings
+    from forewarn.reports.pool_lists import history_headline, history_page
+    from forewarn.tables.output import csv_bytes
+
+    settings = results.settings(terminal)
+    size: Any = None if people is None else typed_whole(people)
+    found = history_of(file, size, typed_settings(vars(laboratory)), reading.options())
+    frame = pl.DataFrame([found.record()])
+    terminal.tell(history_headline(found))
+    terminal.tell_notes(found.notes + found.plan.notes)
+    results.show(terminal, frame, frame.select("prevalence", "correlation", "people", "pool_size", "expected_tests"))
+    results.save(
+        terminal,
+        settings,
+        lambda: {
+            "estimate.html": history_page(found, terminal.language, settings.simulated),
+            "estimate.csv": csv_bytes(frame),
+            "sites.csv": csv_bytes(found.sites),
+        },
+        [file],
+    )
+
+
 def register(app: typer.Typer) -> None:
     group = typer.Typer(rich_markup_mode=None)
     group.callback(invoke_without_command=True)(pool)
+    for own in (worksheet, retest, estimate, care_home):
+        group.command(help=own.__doc__, short_help=own.__doc__)(own)
     app.add_typer(group, name="pool", help=pool.__doc__)

@@ -1,0 +1,1 @@
+"""Patient risk joined to line lists: which patients teach and which judge, and the results as tables."""
