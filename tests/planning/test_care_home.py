@@ -1,3 +1,4 @@
+import shlex
 from dataclasses import replace
 
 import numpy as np
@@ -51,7 +52,9 @@ def test_the_shape_of_tables_2_and_3():
 
 
 def test_more_frequent_testing_costs_and_prevents_more(cli, tmp_path):
-    rows = cli(*"pool care-home --runs 500 --every 2 --every 10 --outside 0,3% --format json --out o".split()).records
+    rows = cli(
+        *shlex.split("pool care-home --runs 500 --every 2 --every 10 --outside 0,3% --format json --out o")
+    ).records
     never, seldom, seldom_pooled, often, often_pooled = rows
     assert (never["every"], never["tests"], seldom["every"], often["every"]) == (None, 0, 10, 2)
     assert 0 < seldom["prevented"] < often["prevented"] and seldom["tests"] < often["tests"]

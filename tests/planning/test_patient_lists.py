@@ -76,7 +76,7 @@ def test_what_follows_the_illness_is_never_used_unasked():
         ({"age": None}, "--column age=NAME"),
         ({"date": None}, "--column date=NAME"),
         ({"died": None}, "as icu, as died"),
-        ({"died": [0, 0.5, 1]}, 'row 2: "0.5" under "died"'),
+        ({"died": [0.0, 0.5, 1.0]}, 'row 2: "0.5" under "died"'),
         ({"asma": ["sí", "no", "quizás"]}, 'row 3: "quizás" under "asma"'),
         ({"fiebre": [0, 1, 2]}, 'row 3: "2" under "fiebre"'),
         ({"sex": [1, 2, 1]}, "--female 1"),

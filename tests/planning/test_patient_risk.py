@@ -1,5 +1,6 @@
 import json
 import pickle
+import shlex
 from dataclasses import replace
 from datetime import date
 
@@ -127,7 +128,7 @@ def test_the_commands_flag_separation_and_keep_text_as_text(cli, tmp_path, monke
         "date", "age", "icu", "died", odd.alias("<i>cáncer"), sex=pl.col("sex").replace({"M": "H", "F": "M"})
     )
     patients.write_csv(tmp_path / "past.csv")
-    outcome = cli(*"risk fit past.csv --trees 5 --resamples 10 --out o".split())
+    outcome = cli(*shlex.split("risk fit past.csv --trees 5 --resamples 10 --out o"))
     assert "(separation), so their odds ratios are only rough: <i>cáncer" in outcome.err
     page = (tmp_path / "o/risk.html").read_text("utf-8")
     assert "does not replace it" in page and "Separation: one outcome" in page and "<i>cáncer" not in page
@@ -137,7 +138,9 @@ def test_the_commands_flag_separation_and_keep_text_as_text(cli, tmp_path, monke
     monkeypatch.setattr("forewarn.extras.has", lambda extra: False)
     assert "[planning]" in cli("risk", "fit", "past.csv").err
     (tmp_path / "new.csv").write_text("Nombre,Edad,Sexo,<i>Cancer\n=A1,70,M,no\n", "utf-8")
-    (scored,) = cli(*"risk score new.csv --model o/risk-model.json --format json --out o --lang es".split()).records
+    (scored,) = cli(
+        *shlex.split("risk score new.csv --model o/risk-model.json --format json --out o --lang es")
+    ).records
     assert scored["sex"] == "F" and "'=A1" in (tmp_path / "o/scores.csv").read_text("utf-8")
     assert "no lo reemplaza" in (tmp_path / "o/scores.html").read_text("utf-8")
 
@@ -145,8 +148,8 @@ def test_the_commands_flag_separation_and_keep_text_as_text(cli, tmp_path, monke
 def test_a_list_of_one_sex_with_no_findings_and_no_signal(cli, tmp_path):
     rows = simulate_patients(900).select("date", "age", sex=pl.lit("F"), died=pl.int_range(900) % 4 == 0)
     rows.write_csv(tmp_path / "past.csv")
-    assert "no better than chance" in cli(*"risk fit past.csv --trees 5 --resamples 10 --out o".split()).err
-    scored = cli(*"risk score past.csv --model o/risk-model.json --format json --out o".split()).records
+    assert "no better than chance" in cli(*shlex.split("risk fit past.csv --trees 5 --resamples 10 --out o")).err
+    scored = cli(*shlex.split("risk score past.csv --model o/risk-model.json --format json --out o")).records
     assert all(own["icu_risk"] is None and 0.1 < own["severe_risk"] < 0.4 for own in scored)
 
 

@@ -72,9 +72,9 @@ def worksheet(
     results: ResultFlags,
     reading: ListFlags,
 ) -> None:
-    from forewarn.laboratory import worksheet_of
     from forewarn.planning.checks import typed_number
     from forewarn.planning.pooling.best import typed_settings
+    from forewarn.pooled_testing.worksheet import worksheet_of
     from forewarn.reports.pool_lists import worksheet_headline, worksheet_page
     from forewarn.tables.output import csv_bytes
 
@@ -115,7 +115,7 @@ def retest(
     results: ResultFlags,
     reading: ListFlags,
 ) -> None:
-    from forewarn.laboratory import retests_of
+    from forewarn.pooled_testing.retests import retests_of
     from forewarn.reports.pool_lists import retest_headline, retest_page
     from forewarn.tables.output import csv_bytes
 
@@ -148,9 +148,9 @@ def estimate(
 ) -> None:
     import polars as pl
 
-    from forewarn.laboratory import history_of
     from forewarn.planning.checks import typed_whole
     from forewarn.planning.pooling.best import typed_settings
+    from forewarn.pooled_testing.past_results import history_of
     from forewarn.reports.pool_lists import history_headline, history_page
     from forewarn.tables.output import csv_bytes
 

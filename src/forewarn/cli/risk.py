@@ -39,9 +39,9 @@ def fit(
 
     settings = results.settings(terminal)
     extras.require("planning")
+    from forewarn.patient_risk.fitted import fit_of
+    from forewarn.patient_risk.scored import JUDGEMENT
     from forewarn.planning.risk.model import RiskSettings
-    from forewarn.prognosis.fitted import fit_of
-    from forewarn.prognosis.scored import JUDGEMENT
     from forewarn.reports.risk import fit_headline, fit_page, model_warnings
     from forewarn.tables.output import csv_bytes
     from forewarn.tables.saved_risk import risk_model_bytes
@@ -83,7 +83,7 @@ def score(
     results: ResultFlags,
     reading: ListFlags,
 ) -> None:
-    from forewarn.prognosis.scored import JUDGEMENT, scores_of
+    from forewarn.patient_risk.scored import JUDGEMENT, scores_of
     from forewarn.reports.risk import model_warnings, scores_page
     from forewarn.tables.output import csv_bytes
     from forewarn.tables.saved_risk import read_risk_model

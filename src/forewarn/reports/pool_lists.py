@@ -4,8 +4,10 @@ import numpy as np
 import polars as pl
 from scipy import special
 
-from forewarn.laboratory import History, Retests, Worksheet
 from forewarn.messages import Language, Message, say, say_count
+from forewarn.pooled_testing.past_results import History
+from forewarn.pooled_testing.retests import Retests
+from forewarn.pooled_testing.worksheet import Worksheet
 from forewarn.reports import figures
 from forewarn.reports.pages import render_page
 from forewarn.reports.pool_answer import pool_answer

@@ -4,9 +4,9 @@ import numpy as np
 import polars as pl
 
 from forewarn.messages import Language, Message, Note, say, say_count
+from forewarn.patient_risk.fitted import RiskFit
+from forewarn.patient_risk.scored import JUDGEMENT, Scored
 from forewarn.planning.risk.model import RiskModel
-from forewarn.prognosis.fitted import RiskFit
-from forewarn.prognosis.scored import JUDGEMENT, Scored
 from forewarn.reports import risk_charts
 from forewarn.reports.pages import render_page
 

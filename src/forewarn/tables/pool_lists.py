@@ -54,7 +54,6 @@ _POSITIVE = Role(
     "rate tasa percent porcentaje",
     is_number,
 )
-PERSON = ("id", "name", "surname", "household", "site")
 _PERSON_ROLES = (_ID, _NAME, _SURNAME, _HOUSEHOLD, _SITE)
 _ROSTER = Kind(say("the roster"), _PERSON_ROLES, "roster nomina lista residentes")
 _WORKSHEET = Kind(say("the worksheet"), (_POOL, *_PERSON_ROLES, _RESULT), "worksheet planilla")
@@ -70,6 +69,10 @@ _VERDICTS = {
     "pending": "pending|pendiente|en proceso|in progress|sin resultado",
 }
 _POOL_WORD = re.compile(r"^(pool|grupo|group|mezcla) ?(?=\d)")
+
+
+def person_columns(rows: pl.DataFrame) -> list[str]:
+    return [role.name for role in _PERSON_ROLES if role.name in rows.columns]
 
 
 def _has_roles(source: Source, kind: Kind, options: TableOptions | None, *choices: tuple[str, ...]) -> list[str]:
@@ -96,7 +99,7 @@ def read_roster(source: Source, options: TableOptions | None = None) -> Records:
     if "id" in identity:
         known_by = ["id", *(["site"] if "site" in rows.columns else [])]
     else:
-        known_by = [role for role in PERSON if role in rows.columns]
+        known_by = person_columns(rows)
     keys = rows.select(cells.convert(rows[role], lambda texts: list(map(key, texts)), pl.String) for role in known_by)
     twice = rows.filter(keys.is_duplicated() & keys[known_by[0]].is_not_null())
     if twice.height:

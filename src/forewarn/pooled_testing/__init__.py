@@ -3,11 +3,13 @@
 import polars as pl
 
 from forewarn.arguments import as_language, warn_of
-from forewarn.laboratory import history_of, retests_of, worksheet_of
 from forewarn.messages import Language
 from forewarn.planning.care_home.model import CareHomeSettings
 from forewarn.planning.care_home.study import CareHomeStudy, study
 from forewarn.planning.pooling.best import PoolSettings, plan
+from forewarn.pooled_testing.past_results import history_of
+from forewarn.pooled_testing.retests import retests_of
+from forewarn.pooled_testing.worksheet import worksheet_of
 from forewarn.tables.options import TableOptions
 from forewarn.tables.sources import Source
 

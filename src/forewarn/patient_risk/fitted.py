@@ -14,11 +14,11 @@ from forewarn import extras
 from forewarn.arguments import as_date
 from forewarn.messages import Note, say
 from forewarn.panel import Floats
+from forewarn.patient_risk.periods import FEWEST_TO_LEARN, FEWEST_TO_TEST, has_enough, split
 from forewarn.planning.risk import performance
 from forewarn.planning.risk.inputs import FINDINGS, with_chances
 from forewarn.planning.risk.logistic import TERMS, Selected
 from forewarn.planning.risk.model import RiskModel, RiskSettings
-from forewarn.prognosis.periods import FEWEST_TO_LEARN, FEWEST_TO_TEST, has_enough, split
 from forewarn.tables.options import TableOptions
 from forewarn.tables.output import write_files
 from forewarn.tables.patients import Patients, read_past_patients

@@ -6,9 +6,9 @@ import polars as pl
 
 from forewarn.arguments import as_language, warn_of
 from forewarn.messages import Language
+from forewarn.patient_risk.fitted import RiskFit, fit_of
+from forewarn.patient_risk.scored import scores_of
 from forewarn.planning.risk.model import RiskSettings
-from forewarn.prognosis.fitted import RiskFit, fit_of
-from forewarn.prognosis.scored import scores_of
 from forewarn.tables.options import TableOptions
 from forewarn.tables.saved_risk import read_risk_model
 from forewarn.tables.sources import Source
