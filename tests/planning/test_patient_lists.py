@@ -86,3 +86,25 @@ def test_what_follows_the_illness_is_never_used_unasked():
 def test_doubtful_lists_are_refused(columns, said):
     with pytest.raises(InputError, match=said):
         read(**columns)
+
+
+def test_a_list_in_one_cell():
+    written = ["Diabetes, HTA", "diabetes y asma", "Ninguna", None, "s/d", "sin diabetes; hta.", "Neumonía"] * 5
+    plain = pl.DataFrame({"date": "2020-05-01", "age": 40, "sex": "F", "died": 0})
+    table = plain.join(pl.DataFrame({"Comorbilidades": [*written, "diabtes"]}), how="cross")
+    found = read_past_patients(table, RiskSettings(ignore="asma"))
+    assert [own.name.lower() for own in found.findings] == ["diabetes", "hta"]
+    assert found.rows["finding 0"].to_list()[:7] == [1, 1, 0, None, None, 0, 0]
+    assert found.rows["finding 1"].to_list()[:7] == [1, 0, 0, None, None, 1, 0]
+    assert "spelling in these rows: 36." in warnings(found)
+    with pytest.raises(InputError, match='no column "gota"'):
+        read_past_patients(table, RiskSettings(ignore="gota"))
+
+
+def test_a_general_heading_may_hold_yes_and_no():
+    assert [own.name for own in read(Comorbilidades=["sí", "no", "no"]).findings] == ["Comorbilidades"]
+
+
+def test_many_patients_without_an_onset():
+    found = read(date=None, onset=["2020-05-01", None, None], care_date=["2020-05-03"] * 3)
+    assert "--column date=NAME a date that all have, such as that of the first visit: care_date" in warnings(found)

@@ -48,9 +48,7 @@ def test_what_matters_comes_first(fit):
 def test_later_outcomes_never_reach_the_model():
     patients, settings = simulate_patients(1500), replace(SMALL, train_until="2020-05-15")
     later = pl.col("date") > date(2020, 5, 15)
-    changed = patients.with_columns(
-        pl.when(later).then(1 - pl.col("icu", "obesity")).otherwise(pl.col("icu", "obesity"))
-    )
+    changed = patients.with_columns((pl.col("icu", "obesity") - later.cast(int)).abs())
     slip = patients.tail(1).with_columns(date=date(2021, 7, 1))
     one, other = fit_patient_risk(patients, settings), fit_patient_risk(pl.concat([changed, slip]), settings)
     assert score_patient_risk(patients, one).equals(score_patient_risk(patients, other))
@@ -63,6 +61,21 @@ def test_a_saved_model_scores_the_same_whoever_else_is_listed(fit, saved):
     scored = score_patient_risk(new, fit).drop("row")
     assert score_patient_risk(new, saved).drop("row").equals(scored)
     assert score_patient_risk(new[7], saved).drop("row").equals(scored[7])
+
+
+def test_findings_listed_in_one_cell_give_the_model_that_columns_do(tmp_path):
+    names = ("dyspnoea", "obesity")  # the commonest first
+    apart = simulate_patients(1200, unknown=0).select("date", "age", "sex", "icu", "died", *names)
+    cell = pl.concat_str(
+        (pl.when(pl.col(name) == 1).then(pl.lit(name)) for name in names), separator="; ", ignore_nulls=True
+    )
+    listed = apart.select(pl.exclude(names), conditions=cell)
+    settings = replace(SMALL, ignore=())
+    fit_patient_risk(listed, settings).save(tmp_path / "model.json")
+    expected = score_patient_risk(apart, fit_patient_risk(apart, replace(settings, conditions=names)))
+    assert score_patient_risk(listed, tmp_path / "model.json").equals(expected)
+    with pytest.warns(UserWarning, match="the model does not know.*rows: 1"):
+        score_patient_risk(listed.head(1).with_columns(conditions=pl.lit("obese")), tmp_path / "model.json")
 
 
 def test_cautions(fit):
@@ -132,7 +145,7 @@ def test_the_commands_flag_separation_and_keep_text_as_text(cli, tmp_path, monke
     assert "(separation), so their odds ratios are only rough: <i>cáncer" in outcome.err
     page = (tmp_path / "o/risk.html").read_text("utf-8")
     assert "does not replace it" in page and "Separation: one outcome" in page and "<i>cáncer" not in page
-    ratios = pl.read_csv(tmp_path / "o/risk-odds-ratios.csv").filter(term="<i>cáncer")
+    ratios = pl.read_csv(tmp_path / "o/risk-odds-ratios.csv").filter(variable="<i>cáncer")
     assert 1 < ratios["lower"].item() < ratios["upper"].item() < np.inf
 
     monkeypatch.setattr("forewarn.extras.has", lambda extra: False)

@@ -140,14 +140,12 @@ NAMES = ("people", "prevalence", "correlation", "sensitivity", "specificity", "m
 
 
 @pytest.mark.parametrize("name", NAMES)
-def test_a_form_gets_an_answer_or_a_reason(name, monkeypatch):
-    monkeypatch.setattr("forewarn.reports.pages._plotly_script", str)
+def test_a_form_gets_an_answer_or_a_reason(name):
     for text, exact in itertools.product(ODD, ("on", "")):
         fields = {"people": "250", "prevalence": "2%", "sensitivity": "0.9", "exact": exact, name: text}
         charts, context = pool_form_answer(fields)
         assert (context["pool"] is None) != (context["pool_problem"] is None)
-        page = render_page("pool.html", "es", {"charts": charts}, as_of=None, simulated=False, **context).decode()
-        body = page.split("<main>")[1].split("</main>")[0]
+        body = render_page("pool_answer.html", "es", {"charts": charts}, **context).decode()
         assert "<b>" not in body and len(body) < 8000
         if context["pool"]:
             assert not re.search(r"\b(nan|inf)\b", body)

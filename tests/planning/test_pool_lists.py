@@ -42,7 +42,8 @@ def test_rooms_are_matched_as_typed_and_sites_never_mix():
             "site": ["Norte", "Norte", "NORTE", "Norte", "Sur", "Sur"],
         }
     )
-    sheet = pool_worksheet(roster, PoolSettings(pool_size=3))
+    with pytest.warns(UserWarning, match="no room or household.*: 6"):
+        sheet = pool_worksheet(roster, PoolSettings(pool_size=3))
     assert sheet.group_by("pool", maintain_order=True).agg("id")["id"].to_list() == [
         ["007", "3"],
         ["2", "4"],
@@ -84,6 +85,11 @@ def test_a_missing_result_clears_nobody_and_a_lone_positive_is_named():
     with pytest.warns(UserWarning, match="These") as said:
         assert pool_retests(SHEET, results("negative", None, "pendiente", "positive")).is_empty()
     assert ["not cleared: 2, 3." in str(said[0].message), "is positive: 4." in str(said[1].message)] == [True, True]
+
+
+def test_sites_that_number_their_own_pools_are_noticed():
+    with pytest.warns(UserWarning, match='pool "2" has people of several sites'):
+        pool_retests(SHEET.with_columns(site=pl.Series(list("AaABBBB"))), results("neg", "neg", "neg", "neg"))
 
 
 def test_results_written_once_for_each_pool_on_the_worksheet():

@@ -49,11 +49,16 @@ def test_the_logistic_model_finds_the_truth_as_statsmodels_does():
     found = logistic.select(patients, outcome, COLUMNS)
     peer = sm.Logit(outcome, logistic.design(patients)[:, found.model.terms]).fit(disp=0)
     assert (np.abs(found.model.coefficients - peer.params) < 0.1 * peer.bse).all()
-    assert (found.upper - found.lower) / 2 == pytest.approx(2.89 * peer.bse, rel=0.01)  # z for 0.05 / 13
-    bounds = dict(zip(found.model.terms, zip(found.lower, found.upper, strict=True), strict=True))
-    truth = {4: MALE_ODDS} | {term: ratio for term, (_, ratio) in enumerate(FINDINGS.values(), 8) if ratio != 1}
-    assert all(bounds[term][0] < np.log(ratio) < bounds[term][1] for term, ratio in truth.items())
-    assert len(bounds) < 14
+    effects = {(own.column, own.ages): own for own in found.effects if own.sex != "male"}
+    truth = {(0, (0, 30)): -0.1, (0, (30, 70)): 0.5, (0, (70, 90)): 0.1, (1, None): np.log(MALE_ODDS)}
+    truth |= {(at, None): np.log(ratio) for at, (_, ratio) in enumerate(FINDINGS.values(), 2) if ratio != 1}
+    assert all(effects[own].lower < value < effects[own].upper for own, value in truth.items())
+    assert len(found.model.terms) < 14
+    middle_age = peer.t_test(np.isin(found.model.terms, (1, 2)).astype(float))
+    assert effects[0, (30, 70)].upper - effects[0, (30, 70)].estimate == pytest.approx(
+        2.89 * middle_age.sd.item(),  # z for 0.05 / 13
+        rel=0.01,
+    )
 
 
 def test_an_interaction_with_sex_is_kept_and_a_copied_column_is_not():
@@ -62,6 +67,8 @@ def test_an_interaction_with_sex_is_kept_and_a_copied_column_is_not():
     risk = 1 / (1 + np.exp(2 - 0.15 * patients[:, 1] * np.clip(patients[:, 0] - 70, 0, 20)))
     found = logistic.select(patients, np.random.default_rng(1).random(8000) < risk, COLUMNS)
     assert {4, 7} <= set(found.model.terms) and found.redundant == (3,)
+    oldest = {own.sex: own for own in found.effects if own.ages == (70, 90)}
+    assert oldest["female"].lower < 0 < oldest["female"].upper and oldest["male"].lower < 1.5 < oldest["male"].upper
 
 
 def test_a_stored_tree_votes_as_a_class_weighted_one_on_every_patient(monkeypatch):

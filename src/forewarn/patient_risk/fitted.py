@@ -17,7 +17,7 @@ from forewarn.panel import Floats
 from forewarn.patient_risk.periods import FEWEST_TO_LEARN, FEWEST_TO_TEST, has_enough, split
 from forewarn.planning.risk import performance
 from forewarn.planning.risk.inputs import FINDINGS, with_chances
-from forewarn.planning.risk.logistic import TERMS, Selected
+from forewarn.planning.risk.logistic import Selected
 from forewarn.planning.risk.model import RiskModel, RiskSettings
 from forewarn.tables.options import TableOptions
 from forewarn.tables.output import write_files
@@ -204,7 +204,10 @@ def _curve(name: str, scores: Floats, severe: np.ndarray) -> pl.DataFrame:
 
 
 def _odds_ratios(selected: Selected, names: list[str]) -> pl.DataFrame:
-    terms = [*TERMS, *names[FINDINGS:]]
-    ratios = np.exp(np.minimum([selected.model.coefficients, selected.lower, selected.upper], 700))
-    columns = dict(zip(("odds_ratio", "lower", "upper"), ratios, strict=True))
-    return pl.DataFrame({"term": [terms[term] for term in selected.model.terms], **columns}).slice(1)
+    rows = [
+        (names[own.column], own.sex, *(own.ages or (None, None)), own.estimate, own.lower, own.upper)
+        for own in selected.effects
+    ]
+    ratios = dict.fromkeys(("odds_ratio", "lower", "upper"), pl.Float64)
+    schema = {"variable": pl.String, "sex": pl.String, "from_age": pl.Int64, "to_age": pl.Int64, **ratios}
+    return pl.DataFrame(rows, schema, orient="row").with_columns(pl.col(*ratios).clip(-700, 700).exp())

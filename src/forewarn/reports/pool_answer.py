@@ -112,7 +112,7 @@ def _trade_off_chart(plan: PoolPlan, sizes: Sizes) -> Figure:
     curve = figures.styled_line(spread[sizes - 1], plan.by_size.tests[sizes - 1], say("Each pool size"), 0, True)
     return figures.figure(
         [curve | hover | {"marker": {"size": 5}}, _chosen(plan, spread[plan.size - 1])],
-        figures.titled(say("Spread of false negatives (standard deviation)"), hoverformat=",.2f"),
+        figures.titled(say("Spread of false negatives (±)"), hoverformat=",.2f"),
         _tests_axis(),
         shapes=_limit(plan.settings.max_sd, spread[sizes - 1].max()),
     )

@@ -90,7 +90,7 @@ def history_page(found: History, language: Language, simulated: bool) -> bytes:
     lower = np.where(positive > 0, special.betaincinv(np.maximum(positive, 1), negative + 1, 0.025), 0)
     upper = np.where(negative > 0, special.betaincinv(positive + 1, np.maximum(negative, 1), 0.975), 1)
     shares = 100 * sites["share"].to_numpy(), 100 * lower, 100 * upper
-    charts["sites"] = figures.ranked(sites["site"].to_list(), *shares, say("Positive, % of those tested"))
+    charts["sites"] = figures.ranked(sites["site"].to_list(), *shares, say("% positive"))
     return render_page(
         "pool_history.html",
         language,

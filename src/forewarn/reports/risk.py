@@ -1,9 +1,11 @@
 """The pages of patient risk: how the models were made and how they did, and new patients' scores."""
 
+from typing import Any
+
 import numpy as np
 import polars as pl
 
-from forewarn.messages import Language, Message, Note, say, say_count
+from forewarn.messages import Language, Message, Note, say, say_count, show
 from forewarn.patient_risk.fitted import RiskFit
 from forewarn.patient_risk.scored import JUDGEMENT, Scored
 from forewarn.planning.risk.model import RiskModel
@@ -21,15 +23,15 @@ _INPUTS = {
     "symptom": say("+ symptoms"),
     "selected": say("Selected: the model"),
 }
-_TERMS = {
-    "age": say("10 more years of age"),
-    "age_over_30": say("… further, past 30"),
-    "age_over_70": say("… further, past 70"),
-    "male": say("Male, at age 50"),
-    "male_age": say("Men: 10 more years"),
-    "male_age_over_30": say("Men: further, past 30"),
-    "male_age_over_70": say("Men: further, past 70"),
-}
+
+
+def _effect_name(effect: dict[str, Any]) -> Message | str:
+    if effect["from_age"] is None:
+        return say("Male, at age 50") if effect["variable"] == "sex" else str(effect["variable"])
+    ages = {"first": effect["from_age"], "last": effect["to_age"]}
+    if effect["sex"] is None:
+        return say("+10 years, {first}–{last}", **ages)
+    return say("{sex}: +10 years, {first}–{last}", sex=_GROUPS[effect["sex"]], **ages)
 
 
 def fit_headline(model: RiskModel) -> Message:
@@ -84,7 +86,8 @@ def fit_page(found: RiskFit, language: Language, simulated: bool) -> bytes:
         return [known[name].render(language) if name in known else name for name in names]
 
     model, ratios = found._model, found.odds_ratios
-    ratios = ratios.with_columns(term=pl.Series(named(ratios["term"], _TERMS), dtype=pl.String))
+    terms = [show(_effect_name(effect), language) for effect in ratios.to_dicts()]
+    ratios = ratios.with_columns(term=pl.Series(terms, dtype=pl.String))
     charts = risk_charts.calibrations(model) | {
         "curves": risk_charts.curves(found.curves, _INPUTS, model.forest_validation.groups[0].observed),
         "selection": risk_charts.selection(found.selection, named(found.selection["variable"], _VARIABLES)),

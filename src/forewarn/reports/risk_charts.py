@@ -13,7 +13,7 @@ from forewarn.reports import figures
 from forewarn.reports.figures import Figure, Trace
 
 _PERCENT = {"tickformat": ".1~%", "hoverformat": ".1%", "rangemode": "tozero"}
-_LONGEST_NAME = 26
+_LONGEST_NAME = 28
 
 
 def calibrations(model: RiskModel) -> dict[str, Figure]:

@@ -42,7 +42,7 @@ def _plain(text: str) -> str:
 
 def answer(text: str, outcome: str | None = None) -> Answer | None:
     """None if it is not understood. Under an outcome's heading a date means yes."""
-    if re.fullmatch(r"[-−]\d+([.,]0+)?", text):
+    if re.fullmatch(r"[-−]\d+([.,]0+)?|[¿?]+", text):
         return "unknown"
     plain = _plain(text)
     for meaning, form in (*_ANSWERS.items(), *_OUTCOME_WORDS.get(outcome or "", {}).items()):
@@ -55,6 +55,10 @@ def answer(text: str, outcome: str | None = None) -> Answer | None:
 
 def answers_in(texts: Iterable[str], outcome: str | None = None) -> set[Answer | None]:
     return {answer(text, outcome) for text in texts}
+
+
+def is_ticked(column: pl.Series, outcome: str | None = None) -> bool:
+    return column.has_nulls() and answers_in(cells.distinct(column), outcome) - {"unknown"} == {"yes"}
 
 
 def read_answers(rows: pl.DataFrame, role: str, heading: str, ledger: Ledger, outcome: str | None = None) -> pl.Series:

@@ -47,12 +47,14 @@ def _any_word_starts(stems: str) -> re.Pattern[str]:
     return re.compile(r"\b(" + stems.replace(" ", "|").replace("_", " ") + ")")
 
 
+LISTS = _any_word_starts("comorbi conditions antecedentes factores_de_riesgo risk_factors patologias symptoms sintomas")
 PREGNANCY = _any_word_starts("pregnan embaraz gestante")
 _CONDITION = _any_word_starts(
     r"diabet dbt\b copd epoc asthma asma immun inmun inmusupr hypertens hipertens hta\b presion_alta cardi heart obes "
     r"overweight sobrepeso kidney renal dialy dialis smok taba[cq] fumador exfumador cancer oncolog tumor liver hepat "
     r"neurolog dementia demencia stroke acv\b hiv\b vih\b tubercul tbc\b transplant trasplant prematur bajo_peso "
-    r"bronquiolitis comorbi otra_com\b chronic cronic previ[oa] prior\b pregnan embaraz gestante"
+    r"bronquiolitis comorbi otra_com\b chronic cronic "
+    r"conditions antecedentes factores_de_riesgo risk_factors patologias previ[oa] prior\b pregnan embaraz gestante"
 )
 _SYMPTOM = _any_word_starts(
     r"fever fiebre cough tos\b dyspn disnea breath dificultad_respir anosmia ageusia d[iy]sgeusia smell olfato taste "

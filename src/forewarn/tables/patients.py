@@ -10,18 +10,22 @@ from forewarn.messages import InputError, join, say
 from forewarn.panel import Floats
 from forewarn.planning.risk.inputs import FINDINGS, MALE, Finding
 from forewarn.planning.risk.model import RiskModel, RiskSettings
-from forewarn.tables import cells, doubts
+from forewarn.tables import cells, doubts, listed_findings
+from forewarn.tables.dates import is_date
 from forewarn.tables.footnotes import without_footnotes
 from forewarn.tables.layout import Layout, open_table
-from forewarn.tables.ledger import Ledger
+from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import key, words
 from forewarn.tables.numbers import is_blank
 from forewarn.tables.options import TableOptions
-from forewarn.tables.patient_cells import answers_in, read_ages, read_answers, read_sexes
-from forewarn.tables.patient_columns import NEW_PATIENTS, OUTCOMES, PAST_PATIENTS, PREGNANCY, group_of
+from forewarn.tables.patient_cells import answers_in, is_ticked, read_ages, read_answers, read_sexes
+from forewarn.tables.patient_columns import NEW_PATIENTS, OUTCOMES, PAST_PATIENTS, PREGNANCY
+from forewarn.tables.patient_findings import choose_findings, possible_findings
 from forewarn.tables.records import read_records
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import Role
+
+_MANY_UNDATED = 0.1
 
 
 @dataclass(frozen=True)
@@ -69,15 +73,10 @@ def _finding(text: pl.DataFrame, role: str, finding: Finding, people: pl.DataFra
     return values.set(not_asked, 0.0)
 
 
-def _is_ticked(column: pl.Series, outcome: str | None = None) -> bool:
-    return column.has_nulls() and answers_in(cells.distinct(column), outcome) - {"unknown"} == {"yes"}
-
-
 def _note_codes(text: pl.DataFrame, headings: Mapping[str, str], ticked: Sequence[str], ledger: Ledger) -> None:
     if ticked:
-        ledger.assume(
-            say('these columns never say "no", so an empty cell was read as no: {names}.', names=ticked), True
-        )
+        names = list(dict.fromkeys(ticked))
+        ledger.assume(say('these columns never say "no", so an empty cell was read as no: {names}.', names=names), True)
     if coded := [name for role, name in headings.items() if "two" in answers_in(cells.distinct(text[role]))]:
         ledger.assume(say("1 was read as yes and 2 as no under: {names}.", names=coded), warning=True)
 
@@ -90,75 +89,18 @@ def read_past_patients(source: Source, settings: RiskSettings, options: TableOpt
         if not {"severe", "icu", "died"} & set(layout.roles):
             lacking = say("The outcome can be given as severe, as icu, as died, or as both of those.")
             raise InputError(join(layout.lacks("severe").message, lacking))
-    ignored = {layout.position(name) for name in settings.ignore}
-    named = {layout.position(name): "condition" for name in settings.conditions}
-    named |= {layout.position(name): "symptom" for name in settings.symptoms}
-    if taken := [at for at in (*named, *ignored) if at in layout.roles.values()]:
-        role = next(role for role, at in layout.roles.items() if at == taken[0])
-        raise InputError(
-            say(
-                '"{name}" is read as {role}. If it is not that, give --column {role}=',
-                name=layout.header[taken[0]],
-                role=role,
-            )
-        )
-    possible = [at for at in layout.spare() if at not in ignored and (at in named or _may_be_finding(layout, at))]
-    text, ledger = _read_text(source, layout, possible)
+    text, ledger = _read_text(source, layout, possible_findings(layout, settings))
     doubts.warn_of_unconfirmed(layout, ledger)
-    findings = _choose_findings(text, layout, possible, named, ledger)
-    if passed := [layout.header[at] for at in layout.spare() if at not in possible and at not in ignored]:
-        ledger.assume(say("these columns were not used, as they do not hold yes or no: {names}.", names=passed[:30]))
+    text, findings = choose_findings(text, layout, settings, ledger)
     people, female = _people(text, settings.female, ledger)
     headings = {role: layout.header[layout.roles[role]] for role in OUTCOMES if role in layout.roles}
-    ticked = [name for role, name in headings.items() if _is_ticked(text[role], role)]
+    ticked = [name for role, name in headings.items() if is_ticked(text[role], role)]
     outcomes = _outcomes(text, headings, ticked, ledger)
-    ticked += [finding.name for finding in findings.values() if finding.ticked]
+    ticked += [finding.heading for finding in findings.values() if finding.ticked]
     _note_codes(text, headings | {role: finding.name for role, finding in findings.items()}, ticked, ledger)
     columns = {f"finding {at}": _finding(text, *pair, people, ledger) for at, pair in enumerate(findings.items())}
     rows = people.with_columns(*outcomes, date=_dates(text, layout, ledger), **columns)
     return Patients(rows, tuple(findings.values()), female, ledger)
-
-
-def _may_be_finding(layout: Layout, position: int) -> bool:
-    """A recognised heading may have a slip among its answers, which is to be pointed out and not passed over."""
-    sample = [cell for cell in layout.sample(position) if key(cell) != key(layout.header[position])]
-    odd = sum(None in answers_in([cell]) for cell in sample)
-    return odd <= (len(sample) / 2 if group_of(layout.header[position]) else 1)
-
-
-def _choose_findings(
-    text: pl.DataFrame, layout: Layout, possible: Sequence[int], named: Mapping[int, str], ledger: Ledger
-) -> dict[str, Finding]:
-    findings, later, strange, unclear = {}, [], [], []
-    for at in possible:
-        name, column = layout.header[at], text[f"column {at}"]
-        group, answers = named.get(at) or group_of(name), answers_in(cells.distinct(column))
-        if group == "course":
-            later.append(name)
-        elif group is None and ("yes" not in answers or answers & {None, "two"}):
-            unclear.append(name)
-        else:
-            findings[column.name] = Finding(name, "symptom" if group == "symptom" else "condition", _is_ticked(column))
-            strange += [name] * (group is None)
-    if later:
-        message = say(
-            "these columns were not used, since they may tell of the illness's later course: {names}. "
-            "If one is known when the patient is first seen, add it with --symptom.",
-            names=later,
-        )
-        ledger.assume(message)
-    if strange:
-        message = say(
-            "these columns were not recognised, and were taken for conditions: {names}. "
-            "Leave out with --ignore any that is not known when the patient is first seen.",
-            names=strange,
-        )
-        ledger.assume(message, warning=True)
-    if unclear:
-        ledger.assume(
-            say("these columns were not used; add any with --condition or --symptom: {names}.", names=unclear)
-        )
-    return findings
 
 
 def _outcomes(
@@ -189,6 +131,15 @@ def _dates(text: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Series:
         raise InputError(
             say('{place}: "{text}" is not a date. Write it like 2020-05-31.', place=place(cell), text=cell[:60])
         )
+    others = [layout.header[at] for at in layout.spare() if any(map(is_date, layout.sample(at)))]
+    if others and days.null_count() > _MANY_UNDATED * len(days):
+        message = say(
+            'many patients have no "{name}". To keep them, choose with --column date=NAME a date that all have, '
+            "such as that of the first visit: {others}.",
+            name=layout.header[layout.roles["date"]],
+            others=others,
+        )
+        ledger.assume(message, warning=True)
     return days
 
 
@@ -199,10 +150,9 @@ def read_new_patients(source: Source, model: RiskModel, female: str | None, opti
             if role not in layout.roles:
                 raise layout.lacks(role)
     there = {key(layout.header[at]) for at in layout.spare()}
-    positions = {at: layout.position(own.name) for at, own in enumerate(model.findings) if key(own.name) in there}
-    if lacking := [
-        own.name for at, own in enumerate(model.findings) if at not in positions and at + FINDINGS in model.columns
-    ]:
+    positions = {at: layout.position(own.heading) for at, own in enumerate(model.findings) if key(own.heading) in there}
+    used = (own for at, own in enumerate(model.findings) if at not in positions and at + FINDINGS in model.columns)
+    if lacking := list(dict.fromkeys(own.heading for own in used)):
         raise InputError(
             say(
                 "{file} lacks columns that the model uses: {names}. Add them, with empty cells where it is not known.",
@@ -215,10 +165,27 @@ def read_new_patients(source: Source, model: RiskModel, female: str | None, opti
     columns = {f"finding {at}": pl.Series([None] * text.height, dtype=pl.Float64) for at in range(len(model.findings))}
     headings, ticked = {}, []
     for at, position in positions.items():
-        role, finding = f"column {position}", model.findings[at]
+        role, finding = f"answers {at}", model.findings[at]
+        column = text[f"column {position}"]
+        if finding.listed_in:
+            says_no, (column,) = listed_findings.says_none(column), listed_findings.as_answers(column, [finding.name])
+        else:
+            says_no = bool(answers_in(cells.distinct(column)) & {"no", "two"})
         # Where this file does say "no", an empty cell is unknown again.
-        finding = replace(finding, ticked=finding.ticked and not answers_in(cells.distinct(text[role])) & {"no", "two"})
+        finding = replace(finding, ticked=finding.ticked and not says_no)
+        text = text.with_columns(column.alias(role))
         columns[f"finding {at}"], headings[role] = _finding(text, role, finding, people, ledger), finding.name
-        ticked += [finding.name] * finding.ticked
+        ticked += [finding.heading] * (finding.ticked and column.has_nulls())
     _note_codes(text, headings, ticked, ledger)
+    lists = {position for at, position in positions.items() if model.findings[at].listed_in}
+    for position in sorted(lists):
+        others = listed_findings.names_others(text[f"column {position}"], [own.name for own in model.findings])
+        if others.any():
+            message = say(
+                '"{name}" names findings that the model does not know, and that add nothing to the risk. '
+                "Check their spelling in these rows: {rows}.",
+                name=layout.header[position],
+                rows=some_rows(text["row"].filter(others)),
+            )
+            ledger.assume(message, warning=True)
     return Patients(people.with_columns(**columns), model.findings, female, ledger)

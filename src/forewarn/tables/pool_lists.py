@@ -9,6 +9,7 @@ from forewarn.messages import InputError, say
 from forewarn.tables import cells
 from forewarn.tables.footnotes import without_footnotes
 from forewarn.tables.layout import open_table
+from forewarn.tables.ledger import some_rows
 from forewarn.tables.names import code_key, is_total, key, words
 from forewarn.tables.numbers import is_blank, is_number
 from forewarn.tables.options import TableOptions
@@ -96,22 +97,26 @@ def read_roster(source: Source, options: TableOptions | None = None) -> Records:
                 place=ledger.place(nobody["row"][0]),
             )
         )
-    if "id" in identity:
-        known_by = ["id", *(["site"] if "site" in rows.columns else [])]
-    else:
-        known_by = person_columns(rows)
+    known_by = [role for role in person_columns(rows) if "id" not in identity or role in ("id", "site")]
     keys = rows.select(cells.convert(rows[role], lambda texts: list(map(key, texts)), pl.String) for role in known_by)
     twice = rows.filter(keys.is_duplicated() & keys[known_by[0]].is_not_null())
     if twice.height:
         ledger.assume(
             say(
                 "these rows may list one person twice: {rows}. Each has a place in a pool; remove any repeat.",
-                rows=", ".join(map(str, twice["row"].head(10))),
+                rows=some_rows(twice["row"]),
             ),
             warning=True,
         )
     if "household" not in rows.columns:
         ledger.assume(say("no column of rooms or households was found, so people are pooled in the order listed."))
+    elif rows["household"].has_nulls():
+        message = say(
+            "these rows have no room or household, and go wherever a pool has space: {rows}. "
+            "If cells were merged, write the room in every row.",
+            rows=some_rows(rows.filter(pl.col("household").is_null())["row"]),
+        )
+        ledger.assume(message, warning=True)
     return replace(roster, rows=rows)
 
 
@@ -120,6 +125,16 @@ def read_worksheet(source: Source, with_results: bool, options: TableOptions | N
     if with_results:
         _has_roles(source, _WORKSHEET, options, ("result",))
     table = _with_pool_keys(read_records(source, _WORKSHEET, ["pool"], options=options))
+    if "site" in table.rows.columns:
+        sites = cells.convert(table.rows["site"], lambda texts: list(map(key, texts)), pl.String)
+        mixed = table.rows.with_columns(sites).filter(pl.col("site").drop_nulls().n_unique().over("pool_key") > 1)
+        if mixed.height:
+            message = say(
+                'pool "{pool}" has people of several sites, and one result was taken for them all. '
+                "If each site numbers its own pools, give every pool a different number.",
+                pool=mixed["pool"][0],
+            )
+            table.ledger.assume(message, warning=True)
     return _with_verdicts(table) if "result" in table.rows.columns else table
 
 

@@ -31,6 +31,7 @@ class _Finding(_Part):
     name: str
     group: Literal["condition", "symptom"]
     ticked: bool
+    listed_in: str | None
 
 
 class _Tree(_Part):

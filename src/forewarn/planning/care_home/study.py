@@ -1,7 +1,7 @@
 """What the runs say: the best pool size by day, and what each interval of testing costs and prevents."""
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -9,11 +9,12 @@ import polars as pl
 
 from forewarn.planning.care_home.model import CareHomeSettings
 from forewarn.planning.care_home.outbreaks import Outbreaks, Policy, simulate
-from forewarn.planning.pooling.best import PoolSettings, plan
+from forewarn.planning.pooling.best import LARGEST_VALIDATED, PoolSettings, plan
 from forewarn.planning.pooling.history import moments
 
 _WAIT_FOR_SYMPTOMS = 30  # days from the first infection; a later first case is mostly a new introduction
 _FEWEST_RUNS = 30
+_TRIAL_RUNS = 2000
 
 
 @dataclass(frozen=True)
@@ -35,7 +36,7 @@ def study(home: CareHomeSettings, progress: Callable[[int, int], None] = lambda 
         progress(done, 2 + len(intervals))
         alone = simulate(home, home.days, Policy(every, 1))
         testing.append(_outcome(Policy(every, 1), alone, untested))
-        pooled = Policy(every, home.pool_size or _best_size(alone, home))
+        pooled = Policy(every, home.pool_size or _settled_size(alone, every, home))
         if pooled.pool_size > 1:
             testing.append(_outcome(pooled, simulate(home, home.days, pooled), untested))
     progress(1, 1)
@@ -63,14 +64,21 @@ def _by_day(counted_from: str, carriers: np.ndarray, home: CareHomeSettings) -> 
         }
 
 
-def _best_size(alone: Outbreaks, home: CareHomeSettings) -> int:
+def _settled_size(alone: Outbreaks, every: int, home: CareHomeSettings) -> int:
+    """Pools isolate later than single tests, and so meet more infections. A short trial shows how many."""
+    size = _best_size(alone, home)
+    trial = replace(home, runs=min(home.runs, _TRIAL_RUNS))
+    return _best_size(simulate(trial, home.days, Policy(every, size)), home) if size > 1 else 1
+
+
+def _best_size(runs: Outbreaks, home: CareHomeSettings) -> int:
     """For the samples that this interval of testing meets, which are cleaner the more often it tests."""
-    prevalence, correlation = moments(alone.detectable.astype(float), alone.sampled.astype(float))
+    prevalence, correlation = moments(runs.detectable.astype(float), runs.sampled.astype(float))
     settings = PoolSettings(
         correlation=correlation,
         sensitivity=home.sensitivity,
         specificity=home.specificity,
-        max_pool_size=home.max_pool_size,
+        max_pool_size=home.max_pool_size or LARGEST_VALIDATED,
         exact=True,
     )
     return plan(home.people, prevalence, settings).best_without_a_bet or 1

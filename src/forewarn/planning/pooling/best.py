@@ -13,7 +13,7 @@ from forewarn.planning.pooling.formulas import Outlook, Screening, with_a_last_p
 
 MOST_PEOPLE = 1_000_000_000
 LARGEST_POOL = 10_000
-_LARGEST_VALIDATED = 32  # in the laboratories that the paper cites
+LARGEST_VALIDATED = 32  # in the laboratories that the paper cites
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -96,12 +96,12 @@ class PoolPlan:
             safer = self.best_without_a_bet or 1
             advice = say("Use pools of {size} instead: about {tests:,.0f} tests.", size=safer, tests=self.tests(safer))
             warnings.append(join(bet, advice if safer > 1 else say("Test each person alone instead.")))
-        elif self.size > _LARGEST_VALIDATED and not (self.settings.max_pool_size or self.settings.pool_size):
+        elif self.size > LARGEST_VALIDATED and not (self.settings.max_pool_size or self.settings.pool_size):
             warnings.append(
                 say(
                     "Pools of more than {size} may dilute a sample until it is missed. "
                     "Give the largest pool size that your laboratory has validated.",
-                    size=_LARGEST_VALIDATED,
+                    size=LARGEST_VALIDATED,
                 )
             )
         if self.screening.prevalence == 1:

@@ -19,11 +19,19 @@ _PRIOR_PATIENTS = 10
 
 @dataclass(frozen=True)
 class Finding:
-    """A condition or a symptom. In a `ticked` column only "yes" is ever written, so an empty cell means no."""
+    """A condition or a symptom. In a `ticked` column only "yes" is ever written, so an empty cell means no.
+
+    Without a column of its own, it is named among others in the column `listed_in`.
+    """
 
     name: str
     group: Literal["condition", "symptom"]
     ticked: bool = False
+    listed_in: str | None = None
+
+    @property
+    def heading(self) -> str:
+        return self.listed_in or self.name
 
 
 def _strata(patients: Floats) -> Whole:

@@ -1,7 +1,8 @@
 """The logistic model, with age bent at 30 and 70 and differing by sex."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from scipy import special
@@ -17,6 +18,10 @@ _CENTRE, _OLDEST = 50, 90
 _FEWEST_BEYOND_A_KNOT = 20
 
 
+def _column_of(term: int) -> int:
+    return max(term - len(TERMS) + FINDINGS, MALE)
+
+
 def design(chances: Floats) -> Floats:
     """Age is in decades from 50, so that `male` compares the sexes at that age. The few over 90 count as 90."""
     age, male, knots = np.minimum(chances[:, [AGE]], _OLDEST), chances[:, [MALE]], np.array(_KNOTS)
@@ -27,8 +32,12 @@ def design(chances: Floats) -> Floats:
 @dataclass(frozen=True)
 class Regression:
     coefficients: Floats
-    errors: Floats
+    covariance: Floats
     likelihood: float  # its logarithm, without the penalty
+
+    @property
+    def errors(self) -> Floats:
+        return np.sqrt(np.diag(self.covariance))
 
 
 def firth(terms: Floats, events: Floats, patients: Floats | float = 1.0) -> Regression:
@@ -54,7 +63,7 @@ def firth(terms: Floats, events: Floats, patients: Floats | float = 1.0) -> Regr
         coefficients, (penalised, likelihood, risk, information) = coefficients + step, tried
         if np.abs(step).max() < 1e-6:
             break
-    return Regression(coefficients, np.sqrt(np.diag(np.linalg.pinv(information, hermitian=True))), likelihood)
+    return Regression(coefficients, np.linalg.pinv(information, hermitian=True), likelihood)
 
 
 @dataclass(frozen=True)
@@ -68,14 +77,28 @@ class Logistic:
 
     @property
     def columns(self) -> set[int]:
-        return {AGE} | {max(term - len(TERMS) + FINDINGS, MALE) for term in self.terms if term >= _MALE_TERM}
+        return {AGE} | {_column_of(term) for term in self.terms if term >= _MALE_TERM}
+
+
+@dataclass(frozen=True)
+class Effect:
+    """On the log odds, with bounds that hold at 95% for all the effects at once.
+
+    That of age is of ten more years between `ages`, for one `sex` if the sexes differ. That of being male is at 50.
+    """
+
+    column: int  # of the patients' matrix
+    estimate: float
+    lower: float
+    upper: float
+    ages: tuple[int, int] | None = None
+    sex: str | None = None
 
 
 @dataclass(frozen=True)
 class Selected:
     model: Logistic
-    lower: Floats  # of the coefficients: 95% for all of them at once
-    upper: Floats
+    effects: tuple[Effect, ...]
     redundant: tuple[int, ...]  # columns of the patients' matrix that repeat others
 
 
@@ -85,9 +108,9 @@ def select(chances: Floats, outcome: Flags, columns: Sequence[int]) -> Selected:
     terms, events, patients = design(rows), np.bincount(which, outcome).astype(float), counts.astype(float)
     wanted = _candidates(chances, columns)
     kept = _independent(terms, wanted)
-    redundant = tuple(term - len(TERMS) + FINDINGS for term in wanted if term not in kept and term >= len(TERMS))
-    # Bonferroni's bound is over every term that was tried, since those that survive were chosen for looking large.
-    reach = -special.ndtri(0.025 / max(len(kept) - 1, 1))
+    redundant = tuple(_column_of(term) for term in wanted if term not in kept and term >= len(TERMS))
+    # Bonferroni's bound is over every effect that was tried, since those that survive were chosen for looking large.
+    reach = -special.ndtri(0.025 / max(len(list(_contrasts(kept))), 1))
     fit = firth(terms[:, kept], events, patients)
     while True:
         interacts = any(_MALE_TERM < term < len(TERMS) for term in kept)
@@ -101,9 +124,29 @@ def select(chances: Floats, outcome: Flags, columns: Sequence[int]) -> Selected:
                 kept, fit = others, less
                 break
         else:
-            margin = reach * fit.errors
-            model = Logistic(tuple(kept), fit.coefficients)
-            return Selected(model, fit.coefficients - margin, fit.coefficients + margin, redundant)
+            return Selected(Logistic(tuple(kept), fit.coefficients), _effects(fit, kept, reach), redundant)
+
+
+def _contrasts(kept: Sequence[int]) -> Iterator[tuple[list[int], int, tuple[int, int] | None, str | None]]:
+    """The terms that add up to each effect. A spline's own coefficient is only a change of slope, and reads badly."""
+    interacts = any(_MALE_TERM < term < len(TERMS) for term in kept)
+    for sex in ("female", "male") if interacts else (None,):
+        knots = {term: _KNOTS[term % _MALE_TERM - 1] for term in kept if term % _MALE_TERM and term < len(TERMS)}
+        knots = {term: knot for term, knot in knots.items() if term < _MALE_TERM or sex == "male"}
+        for first, last in pairwise([*sorted(set(knots.values())), _OLDEST]):
+            yield [term for term, knot in knots.items() if knot <= first], AGE, (first, last), sex
+    for term in kept:
+        if term == _MALE_TERM or term >= len(TERMS):
+            yield [term], _column_of(term), None, None
+
+
+def _effects(fit: Regression, kept: Sequence[int], reach: float) -> tuple[Effect, ...]:
+    effects = []
+    for terms, column, ages, sex in _contrasts(kept):
+        summed = np.isin(kept, terms).astype(float)
+        estimate, margin = float(summed @ fit.coefficients), float(reach * np.sqrt(summed @ fit.covariance @ summed))
+        effects.append(Effect(column, estimate, estimate - margin, estimate + margin, ages, sex))
+    return tuple(effects)
 
 
 def _candidates(chances: Floats, columns: Sequence[int]) -> list[int]:
