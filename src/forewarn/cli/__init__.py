@@ -16,9 +16,11 @@ from forewarn.cli import (
     daily,
     delays,
     demo,
+    electricity,
     estimates,
     indicators,
     init,
+    mobility,
     morning,
     published,
     tables,
@@ -86,6 +88,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in archive.COMMANDS:
         group.command(help=command.__doc__, short_help=command.__doc__)(command)
     app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
+    mobility.register(app)
+    electricity.register(app)
     program = typer.main.get_command(app)
     if "--help" in arguments or not arguments:
         _translate_help(program, requested_language(arguments))

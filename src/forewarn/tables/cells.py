@@ -141,8 +141,8 @@ def as_numbers(
 
 def apply_where(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
     for position, values in layout.where.items():
-        column, heading, wanted = rows[f"where {position}"], layout.header[position], {*map(_value_key, values)}
-        kept = matches(column, lambda text: _value_key(text) in wanted, empty="" in wanted)  # noqa: B023
+        column, heading = rows[f"where {position}"], layout.header[position]
+        kept = is_one_of(column, values)
         if not kept.any():
             near = closest(values[0], distinct(column)[:5000])
             raise InputError(
@@ -154,6 +154,11 @@ def apply_where(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFr
         reason = say('"{name}" is not {values}', name=heading, values=values)
         rows = ledger.set_aside(rows, pl.lit(~kept), reason).drop(column.name)
     return rows
+
+
+def is_one_of(column: pl.Series, values: Sequence[str]) -> pl.Series:
+    wanted = {*map(_value_key, values)}
+    return matches(column, lambda text: _value_key(text) in wanted, empty="" in wanted)
 
 
 def _value_key(text: str) -> str:

@@ -31,6 +31,7 @@ class Sheet:
     notes: list[Note] = field(default_factory=list)
     widths: list[int] | None = None  # cells in each row of `head`, where a stray separator can shift them
     reread: Callable[[], pl.LazyFrame] | None = None  # a slower, more forgiving way to the same cells
+    typed: pl.LazyFrame | None = None  # the same cells with their times and decimals, if the source stores types
 
     def collect(self, query: Callable[[pl.LazyFrame], pl.LazyFrame]) -> pl.DataFrame:
         try:

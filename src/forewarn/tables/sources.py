@@ -112,7 +112,8 @@ def _typed_sheet(frame: pl.LazyFrame, name: Message | str) -> Sheet:
     cells = frame.select(_plain(pl.nth(at), dtype).alias(column_id(at)) for at, dtype in enumerate(schema.dtypes()))
     body = cells.head(HEAD_ROWS).select(pl.all().cast(pl.String)).collect().rows()
     head = [[clean(cell) for cell in row] for row in [tuple(schema), *body]]
-    return Sheet(name, head, cells.with_row_index("row", offset=1), first_row=0)
+    typed = frame.select(pl.nth(at).alias(column_id(at)) for at in range(len(schema))).with_row_index("row", offset=1)
+    return Sheet(name, head, cells.with_row_index("row", offset=1), first_row=0, typed=typed)
 
 
 def _plain(column: pl.Expr, dtype: pl.DataType) -> pl.Expr:

@@ -1,0 +1,1 @@
+"""Mobility and electricity use for named places, from tables."""
