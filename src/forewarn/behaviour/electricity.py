@@ -58,7 +58,7 @@ class Consumption:
     weekly: Comparison
     since: Change  # all the weeks since the baseline, against it
     yearly: dict[str, Comparison]  # by month, for "all" customers and for the "insensitive"
-    since_insensitive: Change | None
+    since_yearly: dict[str, Change]  # the same customers, over all the weeks since the baseline
     adjusted: seasons.Adjusted | None
     profiles: Floats | None  # week x group x (workdays, weekend) x hour, where the baseline's mean hour is 1
     sectors: Sectors | None
@@ -114,9 +114,7 @@ def consumption_of(
         weekly=weekly,
         since=compare(known_mean(panel.weekly[:, since], axis=1)[:, None], usual, panel.members, panel.least).change,
         yearly={name: own for name, own in yearly.items() if own.customers.any()},
-        since_insensitive=None
-        if steady is None
-        else seasons.since_on_year_before(panel, since, customers["insensitive"]),
+        since_yearly={name: seasons.since_on_year_before(panel, since, own) for name, own in customers.items()},
         adjusted=adjusted,
         profiles=panel.shapes() * (1 + weekly.change.value[:, :, None, None])
         if panel.readings.most_a_day >= 24

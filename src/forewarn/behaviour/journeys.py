@@ -105,16 +105,24 @@ class Journeys:
         if "population" not in self.districts.columns:
             dossier.note(say("Flows between regions need each district's population. Give --districts."))
             return None
-        if lacking := self.districts.filter(pl.col("population").is_null() | pl.col("region").is_null())[
-            "district"
-        ].to_list():
-            left_out = say(
-                "Left out between regions, for lack of a population or region: {names}.", names=some(lacking)
+        lacking = self.districts.filter(pl.col("population").is_null() | pl.col("region").is_null())["district"]
+        if names := some(lacking.to_list()):
+            dossier.note(
+                say("Left out between regions, for lack of a population or region: {names}.", names=names), True
             )
-            dossier.note(left_out, warning=True)
-        flows = self.flows.workdays if self.flows.weekends is None else self.flows.weekends
         if self.flows.weekends is None:
             dossier.note(say("The flows do not tell weekends apart, so those between regions are of whole weeks."))
+        routes = self._region_pairs(self.flows.workdays if self.flows.weekends is None else self.flows.weekends)
+        if not routes:
+            return None
+        pairs = sorted(routes)
+        people, change, seen = np.array([routes[pair] for pair in pairs]).transpose(1, 2, 0)
+        withheld = too_small(seen, self.baseline, self.settings.min_flow)
+        labels = pl.DataFrame(pairs, ["origin", "destination"], orient="row")
+        return Routes(labels, "people", people, unbounded(change), withheld, self.flows.weekends is not None)
+
+    def _region_pairs(self, flows: pl.DataFrame) -> dict[tuple[str, str], tuple[Floats, Floats, Floats]]:
+        """By week: the people who travelled, their change, and the phones behind them."""
         phones, regions = self.by_origin(flows), self.districts["region"].fill_null("").to_numpy()
         people = self.districts["population"].cast(pl.Float64).to_numpy()
         if self.settings.trips:
@@ -127,13 +135,6 @@ class Journeys:
             for origin in (name for name in names if name != destination):
                 own = (regions == origin) & ~np.isnan(people)
                 if (seen := np.nansum(going[:, own], axis=1)).any():
-                    routes[origin, destination] = (
-                        *weighted_flows(going[:, own], phones[:, own], people[own], self.baseline),
-                        too_small(seen[:, None], self.baseline, self.settings.min_flow)[:, 0],
-                    )
-        if not routes:
-            return None
-        pairs = sorted(routes)
-        amount, change, withheld = (np.column_stack([routes[pair][part] for pair in pairs]) for part in range(3))
-        labels = pl.DataFrame(pairs, ["origin", "destination"], orient="row")
-        return Routes(labels, "people", amount, unbounded(change), withheld, self.flows.weekends is not None)
+                    weighted = weighted_flows(going[:, own], phones[:, own], people[own], self.baseline)
+                    routes[origin, destination] = (*weighted, seen)
+        return routes

@@ -196,7 +196,7 @@ def _check_phones_at_home(leaving: Floats, phones: Floats, baseline: Bools, tabl
 
 def _note_gaps(found: Movement, names: list[str], settings: MobilitySettings, dossier: Dossier) -> None:
     unknown = np.isnan(found.change.value) & ~found.withheld
-    if never := [name for name, lacks in zip(names, unknown.all(axis=0), strict=True) if lacks]:
+    if never := [names[at] for at in np.flatnonzero(unknown.all(axis=0))]:
         lacking = say_count(
             "{n} district has no movement in the baseline, so it has no figures: {names}.",
             "{n} districts have no movement in the baseline, so they have no figures: {names}.",

@@ -97,7 +97,7 @@ def _long_zeros(use: NDArray[np.float32]) -> Bools:
     suspects = np.flatnonzero(zero.sum(axis=1) >= _RUN)
     dead = np.zeros_like(zero)
     dead[suspects] = _runs(zero[suspects] | np.isnan(use[suspects]), _RUN) & zero[suspects]
-    return dead
+    return np.asarray(dead)
 
 
 def _stuck(use: NDArray[np.float32]) -> Bools:

@@ -67,7 +67,7 @@ def place_traces(starts: Days, name: str, label: Message, bounds: Message) -> li
 
 
 def in_force(calendar: Calendar | None, districts: Sequence[int | None], values: Floats) -> dict[str, Floats]:
-    """For `measure_marks`: each place's values in the weeks mostly under a measure. None is a place of all districts."""
+    """For `measure_marks`: each place's values in the weeks mostly under a measure. None stands for all districts."""
     if calendar is None:
         return {}
     under = calendar.exposure[:_MOST_CHARTED] > 0.5
@@ -115,7 +115,7 @@ class MeasureView:
 def measure_views(verdicts: Mapping[str | None, Sequence[Verdict]]) -> tuple[list[MeasureView], dict[str, Figure]]:
     """`verdicts` are by type of customer, or under None."""
     views: list[MeasureView] = []
-    charts = {}
+    charts: dict[str, Figure] = {}
     for group, own in verdicts.items():
         for whole in (one for one in own if one.district is None):
             spells = [one for one in own if one.measure == whole.measure and one.district is not None]

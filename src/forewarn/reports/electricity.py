@@ -12,6 +12,7 @@ from forewarn.reports.pages import render_page
 from forewarn.tables.meter_register import ALL_TYPES, UNKNOWN_TYPE
 
 _MONTHS_SHOWN = 12
+_LEAST_CLEAR = 0.03
 
 
 def _type_label(kind: str) -> Message | str:
@@ -20,8 +21,9 @@ def _type_label(kind: str) -> Message | str:
 
 def _best(found: Consumption, group: int) -> tuple[str, Change]:
     """The whole time since the baseline, by the way that best removes the season."""
-    ways = {"weather": found.adjusted and found.adjusted.since, "insensitive": found.since_insensitive}
-    known = ((way, own) for way, own in ways.items() if own and not np.isnan(own.value[0, group]))
+    ways = {"weather": found.adjusted.since} if found.adjusted else {}
+    ways |= dict(reversed(found.since_yearly.items()))
+    known = ((way, own) for way, own in ways.items() if not np.isnan(own.value[0, group]))
     return next(known, ("baseline", found.since))
 
 
@@ -33,9 +35,11 @@ def _finding(found: Consumption, group: int) -> Message:
     against = {
         "weather": say("what the weather would explain"),
         "insensitive": say("a year before, among customers insensitive to temperature"),
-        "baseline": say("in the baseline, with the season's part not removed"),
+        "all": say("a year before, without allowing for the weather"),
+        "baseline": say("in the baseline, which may be only the season"),
     }[way]
-    if lower <= 0 <= upper or abs(value) < 0.005:
+    # Without an interval, a change this small is within what the weather alone does from one year to the next.
+    if lower <= 0 <= upper or abs(value) < (_LEAST_CLEAR if np.isnan(lower) else 0.005):
         return say("use was not clearly different from {against}", against=against)
     if value < 0:
         return say("use was {share:.0%} lower than {against}", share=-value, against=against)

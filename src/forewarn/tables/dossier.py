@@ -71,7 +71,7 @@ def one_spelling(column: pl.Series, aliases: Mapping[str, str] | None = None) ->
     """Names that differ only in case, accents, spacing or leading zeros take the commonest spelling among them."""
     meant = {code_key(written): name for written, name in (aliases or {}).items()}
     counted = column.rename("name").drop_nulls().value_counts().sort("count", "name", descending=[True, False])
-    spelling = {code_key(name): name for name in reversed(counted["name"].to_list())}
+    spelling: dict[str, str] = {code_key(name): name for name in reversed(counted["name"].to_list())}
 
     def respelt(text: str) -> str:
         name = meant.get(code_key(text), text)

@@ -16,6 +16,7 @@ from forewarn.tables.numbers import read_numbers
 from forewarn.tables.sheet import column_id
 
 _BATCH_CELLS = 250_000
+_LARGEST = 1e30  # beyond it, a number stands for a missing value
 _GROUPED = r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*$"
 _REASONS = {"time": say("no time"), "use": say("no reading"), "negative": say("a negative reading")}
 
@@ -35,15 +36,27 @@ class Batches:
 
     def __iter__(self) -> Iterator[pl.DataFrame]:
         size, wanted = max(_BATCH_CELLS // len(self.shape.columns), 1000), not self.layout.where
-        for batch in self._selected().collect_batches(chunk_size=size, engine="streaming"):
+        # Every step leaves a sound batch as it is, since even renaming a column would copy them all.
+        batches = self._selected().collect_batches(chunk_size=None if self._is_long else size, engine="streaming")
+        for batch in batches:
             for position, values in self.layout.where.items():
                 batch = batch.filter(cells.is_one_of(batch[f"where {position}"], values))
             wanted |= batch.height > 0
-            batch = self._measured(self._long(cells.refuse_spills(self._timed(batch), self.ledger)))
+            batch = self._timed(batch)
+            batch = cells.refuse_spills(batch, self.ledger) if "spill" in batch.columns else batch
+            batch = self._measured(batch if self._is_long else self._unpivoted(batch))
             if batch.height:
                 yield batch
         if not wanted:
             raise InputError(say("{file} has no row that --where keeps. Check its values.", file=self.ledger.file))
+
+    @property
+    def _is_long(self) -> bool:
+        return self.shape.hours is None and self.shape.places is None
+
+    @property
+    def _uses(self) -> list[str]:
+        return ["use"] if self._is_long else list(map(column_id, self.shape.columns))
 
     def report(self) -> None:
         for reason, count in self._dropped.items():
@@ -62,13 +75,16 @@ class Batches:
         roles, sheet = self.layout.roles, self.layout.sheet
         who = {role: pl.col(column_id(roles[role])) for role in WHO if role in roles}
         columns = {**who, **{f"where {at}": pl.col(column_id(at)) for at in self.layout.where}}
-        columns |= {column_id(at): pl.col(column_id(at)) for at in self.shape.columns}
-        columns |= {"temperature": pl.col(column_id(roles["temperature"]))} if "temperature" in roles else {}
+        numbers = dict(zip(self._uses, self.shape.columns, strict=True))
+        numbers |= {"temperature": roles["temperature"]} if "temperature" in roles else {}
+        for name, at in numbers.items():
+            is_typed = self.table.collect_schema()[column_id(at)].is_numeric()
+            columns[name] = pl.col(column_id(at)).cast(pl.Float64 if is_typed else pl.String)
         if sheet.widths:
             columns["spill"] = cells.text_of(sheet.widths[self.layout.header_at]).str.strip_chars().str.len_bytes() > 0
         if sheet.typed is None:
             columns["first"] = cells.text_of(min(roles.values()))
-        identity = pl.struct(**who).hash() if who else pl.lit(0, pl.UInt64)
+        identity = pl.struct(list(who.values())).hash() if who else pl.lit(0, pl.UInt64)
         return self.table.select("row", minutes=self.minutes, hash=identity, **columns)
 
     def _drop(self, batch: pl.DataFrame, unused: pl.Series, reason: str) -> pl.DataFrame:
@@ -81,17 +97,15 @@ class Batches:
     def _timed(self, batch: pl.DataFrame) -> pl.DataFrame:
         if not batch["minutes"].has_nulls():
             return batch
-        furniture = pl.all_horizontal(pl.col(map(column_id, self.shape.columns)).is_null())
+        furniture = pl.all_horizontal(pl.col(self._uses).is_null())
         if "first" in batch.columns:
             heading = key(self.layout.header[min(self.layout.roles.values())])
             furniture |= pl.lit(cells.matches(batch["first"], lambda text: is_total(text) or key(text) == heading))
         batch = batch.filter(~(furniture & pl.col("minutes").is_null()))
         return self._drop(batch, batch["minutes"].is_null(), "time")
 
-    def _long(self, batch: pl.DataFrame) -> pl.DataFrame:
-        names = list(map(column_id, self.shape.columns))
-        if self.shape.hours is None and self.shape.places is None:
-            return batch.rename({names[0]: "use"})
+    def _unpivoted(self, batch: pl.DataFrame) -> pl.DataFrame:
+        names = self._uses
         others = [name for name in batch.columns if name not in names]
         batch = batch.with_columns(self._numbers(batch, name) for name in names)
         long = batch.unpivot(names, index=others, variable_name="column", value_name="use")
@@ -103,17 +117,19 @@ class Batches:
         return long.filter(pl.col("use").is_not_null() | (pl.col("column") != names[-1])) if len(names) == 25 else long
 
     def _measured(self, batch: pl.DataFrame) -> pl.DataFrame:
-        batch = batch.with_columns(
-            self._numbers(batch, name) for name in ("use", "temperature") if name in batch.columns
-        )
-        batch = self._drop(batch, ~batch["use"].is_finite().fill_null(False), "use")
+        if unread := [name for name in ("use", "temperature") if batch.schema.get(name, pl.Float64) != pl.Float64]:
+            batch = batch.with_columns(self._numbers(batch, name) for name in unread)
+        use = batch["use"].to_numpy()
+        if use.size and use.min() >= 0 and use.max() < _LARGEST:
+            return batch
+        batch = self._drop(batch, pl.Series(~(abs(use) < _LARGEST)), "use")
         return self._drop(batch, batch["use"] < 0, "negative")
 
     def _numbers(self, batch: pl.DataFrame, column: str) -> pl.Series:
         """polars converts the plain ones. Those with separators, or no numbers, go to the careful reader."""
-        if batch[column].dtype.is_numeric():
-            return batch[column].cast(pl.Float64)
-        text = batch[column].cast(pl.String)
+        text = batch[column]
+        if text.dtype == pl.Float64:
+            return text
         plain = text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
         doubtful, read = text.str.contains(_GROUPED), plain.is_finite().fill_null(False)
         given = {"point": ".", "comma": ",", None: None}[self.layout.options.decimal]

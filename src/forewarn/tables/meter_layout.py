@@ -21,7 +21,7 @@ TIME = Role(
 HOUR = Role("hour", "hour, hora, hr, he, hour ending, hour beginning, hora fin, hora inicio; time, periodo")
 METER = Role(
     "meter",
-    "meter, meter id, medidor, id medidor, contador, cups, nis; customer, customer id, cliente, id cliente, account; id",
+    "meter, meter id, medidor, id medidor, contador, cups, nis;customer, customer id, cliente, id cliente, account; id",
     "meter medidor",
     "type tipo reading lectura kwh",
 )

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 import polars as pl
+from numpy.typing import NDArray
 
 from forewarn.messages import InputError, say
 from forewarn.panel import WHOLE_TERRITORY, Ints
@@ -18,7 +19,7 @@ from forewarn.tables.vocabulary import Kind
 
 METERS_TABLE = Kind(say("the meters table"), (METER, PLACE, TYPE, SECTOR), "meters medidores")
 ALL_TYPES, UNKNOWN_TYPE = "all", "unknown"
-_SLOTS = 2**22
+_SLOTS = 2**21
 
 
 def meter_key(meter: str) -> str:
@@ -48,35 +49,47 @@ class Register:
     _meters: dict[tuple[str, ...], int] = field(default_factory=dict)
     _groups: dict[tuple[str, ...], int] = field(default_factory=dict)
     _spellings: dict[tuple[str, str], set[str]] = field(default_factory=dict)
+    _keys: dict[tuple[str, str | None], str] = field(default_factory=dict)
     _given: set[str] = field(default_factory=set)
     _by_hash: dict[int, int] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         self.aliases = {key(written): meant for written, meant in self.aliases.items()}
-        # The hashes last seen, by their low bits. An empty slot holds a hash that cannot fall in it.
-        self._hashes, self._numbers = ~np.arange(_SLOTS, dtype=np.uint64), np.zeros(_SLOTS, np.int32)
+        # The hash last seen with these low bits, and its meter. An empty slot holds a hash that cannot fall in it.
+        self._slots = np.zeros((_SLOTS, 2), np.uint64)
+        self._slots[0, 0] = 1
 
     def numbers(self, batch: pl.DataFrame) -> Ints:
         hashes = batch["hash"].to_numpy()
+        changes = hashes[1:] != hashes[:-1]
+        if 4 * np.count_nonzero(changes) > len(hashes):
+            return self._look_up(hashes, batch, None)
+        # In a table ordered by meter, only the first row of each run needs looking up.
+        firsts = np.append(0, np.flatnonzero(changes) + 1)
+        return np.repeat(self._look_up(hashes[firsts], batch, firsts), np.diff(firsts, append=len(hashes)))
+
+    def _look_up(self, hashes: NDArray[np.uint64], batch: pl.DataFrame, rows: Ints | None) -> Ints:
         slots = (hashes & np.uint64(_SLOTS - 1)).view(np.int64)
-        numbers, missed = self._numbers[slots].astype(np.int64), np.flatnonzero(self._hashes[slots] != hashes)
+        seen = self._slots.take(slots, axis=0)
+        numbers, missed = seen[:, 1].astype(np.int64), np.flatnonzero(seen[:, 0] != hashes)
         if missed.size:
             fresh, first, which = np.unique(hashes[missed], return_index=True, return_inverse=True)
-            unseen = sorted(
-                int(missed[at]) for at, one in zip(first, fresh.tolist(), strict=True) if one not in self._by_hash
-            )
-            if unseen:
-                self._enrol(batch[unseen])
-            found = np.array([self._by_hash[one] for one in fresh.tolist()])
+            unseen = np.sort(missed[first[[one not in self._by_hash for one in fresh.tolist()]]])
+            if unseen.size:
+                self._enrol(batch, unseen if rows is None else rows[unseen])
+            found = np.array([self._by_hash[one] for one in fresh.tolist()], np.uint64)
             numbers[missed] = found[which]
             own, once = np.unique(slots[missed[first]], return_index=True)
-            self._hashes[own], self._numbers[own] = fresh[once], found[once]
+            self._slots[own] = np.column_stack([fresh[once], found[once]])
         return numbers
 
-    def _enrol(self, rows: pl.DataFrame) -> None:
-        groups = []
-        for row in rows.select("hash", pl.col(name for name in WHO if name in rows.columns).cast(pl.String)).to_dicts():
-            hashed, meter = row.pop("hash"), meter_key(row.get("meter") or "")
+    def _enrol(self, batch: pl.DataFrame, rows: Ints) -> None:
+        # Cell by cell, since an operation on the frame would wait for the threads that are reading ahead.
+        groups, hashes = [], batch.get_column("hash")
+        columns = [batch.get_column(role) for role in WHO if role in batch.columns]
+        for at in rows.tolist():
+            row = {column.name: None if (cell := column[at]) is None else str(cell) for column in columns}
+            meter = meter_key(row.get("meter") or "")
             row |= {role: name for role, name in self.listed.get(meter, {}).items() if not row.get(role)}
             self._given |= set(row)
             who = (meter, *(self._key(role, row.get(role)) for role in WHO[1:]))
@@ -84,15 +97,17 @@ class Register:
                 self.unlisted += bool(self.listed) and meter not in self.listed
                 self._meters[who] = len(self._meters)
                 groups.append(self._groups.setdefault((who[1], who[2], "" if who[2] else who[3]), len(self._groups)))
-            self._by_hash[hashed] = self._meters[who]
+            self._by_hash[hashes[at]] = self._meters[who]
         self.group_of = np.concatenate([self.group_of, np.array(groups, np.int64)])
 
     def _key(self, role: str, name: str | None) -> str:
-        if name is None or is_blank(name):
-            return ""
-        name = self.aliases.get(key(name), name) if role == "district" else name
-        self._spellings.setdefault((role, code_key(name)), set()).add(clean(name))
-        return code_key(name)
+        if (role, name) not in self._keys:
+            self._keys[role, name] = ""
+            if name is not None and not is_blank(name):
+                meant = self.aliases.get(key(name), name) if role == "district" else name
+                self._keys[role, name] = code_key(meant)
+                self._spellings.setdefault((role, code_key(meant)), set()).add(clean(meant))
+        return self._keys[role, name]
 
     def meters(self) -> pl.DataFrame:
         """A row for each, with `district`, `type` and perhaps `sector`. The sector serves where no type is given."""

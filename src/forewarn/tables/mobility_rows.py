@@ -51,7 +51,7 @@ _INDEX = Role(
     is_number,
 )
 _PLACE = Role("district", DISTRICT.headings + "; nom comuna, zone, zona", DISTRICT.hints, IDENTIFIERS, DISTRICT.holds)
-_FLOW_ROLES = (_WEEK, _ORIGIN, _DESTINATION, _MORNING, _AFTERNOON, _FLOW, _BLOCK, _DAYS, YEAR)
+_FLOW_ROLES: tuple[Role, ...] = (_WEEK, _ORIGIN, _DESTINATION, _MORNING, _AFTERNOON, _FLOW, _BLOCK, _DAYS, YEAR)
 _INDEX_ROLES = (_WEEK, _LOWER, _UPPER, _INDEX, CODE, _PLACE, Role("region", REGION.headings), YEAR)
 _LABEL, _TITLES = say("the mobility table"), "flows flujos mobility movilidad"
 _WEEK_NUMBER = re.compile(r"((?:19|20)\d\d)[-_/ ]*(?:W|SE?)?[-_/ ]*(\d\d?)", re.IGNORECASE)

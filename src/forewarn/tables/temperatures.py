@@ -34,7 +34,9 @@ def read_temperatures(source: Source, directory: Directory, first: date, days: i
     by_district = "district" in rows.columns and rows["district"].n_unique() > 1
     if by_district and locate(rows, directory).is_null().all():
         if len(directory.names) > 1:
-            advice = say("To use their mean for every district, give --column district= with no name.")
+            advice = say(
+                "Name the districts as the readings do, or remove their column to use one temperature for all."
+            )
             raise InputError(join(unlisted(rows["district"].drop_nulls()[0], directory), advice))
         by_district = False
     rows = rows.with_columns(

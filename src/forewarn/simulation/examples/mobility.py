@@ -1,4 +1,4 @@
-"""Simulated phone flows. Schools close everywhere; later, quarantines take 15 points off and half wears off in 4 weeks."""
+"""Simulated phone flows. Schools close everywhere; then quarantines take off 15 points, with a half-life of 4 weeks."""
 
 from datetime import date, timedelta
 
