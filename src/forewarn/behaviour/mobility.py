@@ -147,7 +147,9 @@ def _from_flows(
         change, share = unbounded(against_baseline(phones, baseline)), np.full_like(phones, np.nan)
         withheld = too_small(phones, baseline, how.min_flow)
     else:
-        _check_phones_at_home(leaving, phones, baseline, table)
+        at_home = flows.workdays.filter(pl.col("origin") == pl.col("destination"))
+        phones = _with_phones_at_home(phones, journeys.by_origin(at_home), baseline, table)
+        leaving = np.where(np.isnan(phones), np.nan, leaving)
         change, share = leaving_home(leaving, phones, baseline), ratio(leaving, phones)
         withheld = too_small(leaving, baseline, how.min_flow) | too_small(phones, baseline, how.min_flow)
     return Movement(
@@ -172,8 +174,10 @@ def _districts_of(flows: Flows) -> pl.DataFrame:
     return zones.group_by("district").agg(*facts).sort("district")
 
 
-def _check_phones_at_home(leaving: Floats, phones: Floats, baseline: Bools, table: MobilityRows) -> None:
-    if not (phones > leaving).any():
+def _with_phones_at_home(phones: Floats, at_home: Floats, baseline: Bools, table: MobilityRows) -> Floats:
+    """A district's week without a row for those at home is a gap, and not a week in which everyone left."""
+    phones = np.where(np.isnan(at_home), np.nan, phones)
+    if not (at_home > 0).any():
         raise InputError(
             say(
                 "{file} has no flows from a zone to itself, which are the phones at home. "
@@ -192,14 +196,15 @@ def _check_phones_at_home(leaving: Floats, phones: Floats, baseline: Bools, tabl
             ),
             warning=True,
         )
+    return phones
 
 
 def _note_gaps(found: Movement, names: list[str], settings: MobilitySettings, dossier: Dossier) -> None:
     unknown = np.isnan(found.change.value) & ~found.withheld
     if never := [names[at] for at in np.flatnonzero(unknown.all(axis=0))]:
         lacking = say_count(
-            "{n} district has no movement in the baseline, so it has no figures: {names}.",
-            "{n} districts have no movement in the baseline, so they have no figures: {names}.",
+            "{n} district lacks a baseline, so it has no figures: {names}.",
+            "{n} districts lack a baseline, so they have no figures: {names}.",
             len(never),
             names=some(never),
         )

@@ -1,7 +1,7 @@
 """Mobility from phone flows (Cancino and others). Arrays are week x district, and NaN is a week without data."""
 
 from dataclasses import dataclass
-from typing import Literal, get_args
+from typing import Literal
 
 import numpy as np
 
@@ -35,10 +35,7 @@ class MobilitySettings:
         if not self.min_flow >= 0:
             raise InputError(say("The smallest flow to show must be 0 or more."))
         if self.scale not in (None, *_SCALES):
-            raise InputError(say("There is no scale {name}. Choose from: {names}.", name=self.scale, names=SCALES))
-
-
-SCALES = get_args(Scale)
+            raise InputError(say("There is no scale {name}. Choose from: {names}.", name=self.scale, names=[*_SCALES]))
 
 
 def leaving_home(leaving: Floats, phones: Floats, baseline: Bools) -> Change:

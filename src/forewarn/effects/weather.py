@@ -41,7 +41,7 @@ def against_weather(use: Floats, temperatures: Floats, days: Days, usual_days: i
     known &= (temperatures >= temperatures[usual].min() - margin) & (temperatures <= temperatures[usual].max() + margin)
     for at, period in enumerate(periods):
         own = (period - days[0]).astype(np.int64)
-        own = own[(own >= usual_days) & (own < len(use))]
+        own = own[(own < len(use)) & (own >= usual_days).all()]
         own = own[known[own]]
         if len(own) >= max(0.7 * len(period), 1):
             middle = terms[own].mean(axis=0)

@@ -54,6 +54,13 @@ def percent_chart(traces: Sequence[Trace], title: Message, height: int = 340, **
     return figures.figure(traces, x, y, height, hovermode="x unified", **layout)
 
 
+def band(
+    starts: Days, lower: figures.Values, upper: figures.Values, name: Message, opacity: float = 0.18
+) -> list[Trace]:
+    """Across a missing week, plotly would fill a sliver from one end of the chart to the other."""
+    return [edge | {"connectgaps": True} for edge in figures.band(starts, lower, upper, name, opacity)]
+
+
 def place_series(change: Change, name: str) -> dict[str, Floats]:
     """For `place_traces`."""
     parts = {name: change.value, f"{name} lower": change.lower, f"{name} upper": change.upper}
@@ -61,9 +68,9 @@ def place_series(change: Change, name: str) -> dict[str, Floats]:
 
 
 def place_traces(starts: Days, name: str, label: Message, bounds: Message) -> list[Trace]:
-    band = figures.band(starts, from_place(f"{name} lower"), from_place(f"{name} upper"), bounds, 0.18)
+    edges = band(starts, from_place(f"{name} lower"), from_place(f"{name} upper"), bounds)
     line = figures.line(starts, from_place(name), label)
-    return [*band, line | {"mode": "lines+markers", "marker": {"size": 4}}]
+    return [*edges, line | {"mode": "lines+markers", "marker": {"size": 4}}]
 
 
 def in_force(calendar: Calendar | None, districts: Sequence[int | None], values: Floats) -> dict[str, Floats]:

@@ -36,7 +36,7 @@ def _finding(found: Consumption, group: int) -> Message:
         "weather": say("what the weather would explain"),
         "insensitive": say("a year before, among customers insensitive to temperature"),
         "all": say("a year before, without allowing for the weather"),
-        "baseline": say("in the baseline, which may be only the season"),
+        "baseline": say("the baseline's, without allowing for the season"),
     }[way]
     # Without an interval, a change this small is within what the weather alone does from one year to the next.
     if lower <= 0 <= upper or abs(value) < (_LEAST_CLEAR if np.isnan(lower) else 0.005):
@@ -51,9 +51,10 @@ def headline(found: Consumption, language: Language) -> Message:
         return say("There is no whole week of readings after the baseline.")
     first, last = found.panel.weeks.days[found.weeks_since].ravel()[[0, -1]].tolist()
     first, last = (effects.day_in_words(day, language) for day in (first, last))
-    sentence = say("From {first} to {last}, {finding}.", first=first, last=last, finding=_finding(found, 0))
-    kind = found.panel.types[0]
-    return sentence if kind == ALL_TYPES else join(_type_label(kind), sentence, separator=". ")
+    finding, kind = _finding(found, 0), found.panel.types[0]
+    if kind != ALL_TYPES:
+        finding = say("in the group {kind}, {finding}", kind=_type_label(kind), finding=finding)
+    return say("From {first} to {last}, {finding}.", first=first, last=last, finding=finding)
 
 
 def electricity_page(found: Consumption, language: Language, simulated: bool) -> bytes:

@@ -45,8 +45,8 @@ def _weekly(found: Consumption) -> Charts:
         series["doubled"] = 100 * weekly.doubled
         spread = [from_place(f"spread {at}") for at in range(len(weekly.spread))]
         traces = [
-            *figures.band(starts, spread[0], spread[4], say("Eight in ten"), 0.14),
-            *figures.band(starts, spread[1], spread[3], say("The middle half"), 0.28),
+            *effects.band(starts, spread[0], spread[4], say("Eight in ten"), 0.14),
+            *effects.band(starts, spread[1], spread[3], say("The middle half"), 0.28),
             figures.line(starts, spread[2], say("Median")),
         ]
         charts["place-spread"] = effects.percent_chart(traces, say("Change on the baseline"), 300, shapes=shading)

@@ -44,7 +44,7 @@ def mobility_page(found: Movement, language: Language, simulated: bool) -> bytes
     charts["place-change"] = effects.percent_chart(traces, say("Change on the baseline"), shapes=shading)
     if len(names) > 1:
         low, high = ((100 * _across_districts(change.value, share)).round(1) for share in (0.1, 0.9))
-        spread = figures.band(starts, low, high, say("Eight districts in ten"), 0.18)
+        spread = effects.band(starts, low, high, say("Eight districts in ten"))
         overall = [*spread, figures.line(starts, middle["y"], say("Typical district"))]
         charts["overall"] = effects.percent_chart(overall, say("Change on the baseline"), 300, shapes=shading)
     for name, routes in (("into", found.inflows), ("regions", found.between_regions)):

@@ -18,7 +18,7 @@ TIME = Role(
     "local; timestamp datetime date fecha time hour hora",
     holds=is_date,
 )
-HOUR = Role("hour", "hour, hora, hr, he, hour ending, hour beginning, hora fin, hora inicio; time, periodo")
+HOUR = Role("hour", "hour, hora, hr, he, hour beginning, hora inicio; hour ending, hora fin; time, periodo")
 METER = Role(
     "meter",
     "meter, meter id, medidor, id medidor, contador, cups, nis;customer, customer id, cliente, id cliente, account; id",
@@ -28,9 +28,7 @@ METER = Role(
 PLACE = Role("district", DISTRICT.headings + "; zone, zona", DISTRICT.hints, IDENTIFIERS)
 TYPE = Role("type", "customer type, tipo cliente, type, tipo, class, clase, segment, segmento; tariff, tarifa")
 SECTOR = Role("sector", "sector, rubro, industry, activity, actividad, sector economico", "sector rubro")
-TEMPERATURE = Role(
-    "temperature", "temperature, temperatura, temp, tmean, tavg", "media mean avg; temperature temperatura temp"
-)
+TEMPERATURE = Role("temperature", "temperature, temperatura, temp, tmean, tavg", "temperature temperatura temp")
 _USE = Role(
     "use",
     "use, kwh, consumption, consumo, energy, energia, usage, load, demand, demanda; reading, lectura, value, valor",
@@ -57,6 +55,7 @@ def arrangement_of(layout: Layout, ledger: Ledger) -> Arrangement:
         layout.roles["time"] = layout.roles.pop("hour")
     if "time" not in layout.roles:
         raise layout.lacks("time")
+    _find_dates(layout)
     hours = {at: hour for at in layout.spare() if (hour := read_hour(layout.header[at])) is not None}
     if len(hours) >= 23 and "use" not in layout.options.columns:
         layout.roles.pop("use", None)
@@ -79,6 +78,18 @@ def arrangement_of(layout: Layout, ledger: Ledger) -> Arrangement:
     places = [layout.header[at] for at in columns]
     ledger.assume(say("these columns were read as districts: {names}.", names=places[:30]))
     return Arrangement(columns, places=places)
+
+
+def _find_dates(layout: Layout) -> None:
+    """A column called "Hour Ending" may hold whole dates, or only the hours of the dates beside it."""
+
+    def is_dated(position: int) -> bool:
+        cells = layout.sample(position)[:40]
+        return 2 * sum(map(is_date, cells)) > len(cells)
+
+    named = [at for at in layout.spare() if TIME.rank(layout.header[at]) is not None and is_dated(at)]
+    if named and "time" not in layout.options.columns and not is_dated(layout.roles["time"]):
+        layout.roles |= {"hour": layout.roles["time"], "time": named[0]}
 
 
 def _is_total(position: int, columns: list[int], layout: Layout) -> bool:

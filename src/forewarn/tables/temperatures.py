@@ -15,7 +15,9 @@ from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import Kind, Role
 
 _EXTREMES = (Role("lowest", "tmin", "min minima minimum tmin"), Role("highest", "tmax", "max maxima maximum tmax"))
-_MEAN = Role(TEMPERATURE.name, TEMPERATURE.headings, TEMPERATURE.hints, "min minima minimum max maxima maximum")
+_MEAN = Role(
+    TEMPERATURE.name, TEMPERATURE.headings, TEMPERATURE.hints + "; mean media", "min minima minimum max maxima maximum"
+)
 TEMPERATURES_TABLE = Kind(say("the temperatures table"), (TIME, _MEAN, *_EXTREMES, PLACE), "temperatures temperaturas")
 
 
