@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from functools import cached_property, reduce
 
 import polars as pl
 
@@ -12,11 +13,12 @@ from forewarn.tables.layout import Layout
 from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.meter_layout import WHO, Arrangement
 from forewarn.tables.names import is_total, key
-from forewarn.tables.numbers import read_numbers
+from forewarn.tables.numbers import is_number, read_numbers
 from forewarn.tables.sheet import column_id
 
 _BATCH_CELLS = 250_000
 _LARGEST = 1e30  # beyond it, a number stands for a missing value
+_MIXER = 0x9E3779B97F4A7C15
 _GROUPED = r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*$"
 _REASONS = {"time": say("no time"), "use": say("no reading"), "negative": say("a negative reading")}
 
@@ -84,7 +86,9 @@ class Batches:
             columns["spill"] = cells.text_of(sheet.widths[self.layout.header_at]).str.strip_chars().str.len_bytes() > 0
         if sheet.typed is None:
             columns["first"] = cells.text_of(min(roles.values()))
-        identity = pl.struct(list(who.values())).hash() if who else pl.lit(0, pl.UInt64)
+        # Half the work of hashing a struct of them.
+        hashes = [column.hash() for column in who.values()] or [pl.lit(0, pl.UInt64)]
+        identity = reduce(lambda mixed, own: mixed * pl.lit(_MIXER, pl.UInt64) + own, hashes)
         return self.table.select("row", minutes=self.minutes, hash=identity, **columns)
 
     def _drop(self, batch: pl.DataFrame, unused: pl.Series, reason: str) -> pl.DataFrame:
@@ -146,7 +150,17 @@ class Batches:
             return self.ledger.place(batch["row"].filter(text == cell)[0])
 
         def carefully(texts: list[str]) -> list[float | None]:
-            with_proofs = [*texts, *self._marks.values()]
+            with_proofs = [*texts, *self._marks.values(), *(self._proofs if doubtful.any() and not settled else ())]
             return read_numbers(with_proofs, self.layout.options.decimal, "measure", place)[: len(texts)]
 
         return plain.scatter(odd.arg_true(), cells.convert(text.filter(odd), carefully, pl.Float64))
+
+    @cached_property
+    def _proofs(self) -> list[str]:
+        """Numbers from anywhere in the table that show the decimal mark, for a batch that has none of its own."""
+        found: list[str] = []
+        for column in map(column_id, self.shape.columns):
+            text = pl.col(column).cast(pl.String)
+            telling = text.str.contains(r"^[-+\s\d.,]*[.,]\d+\s*$") & ~text.str.contains(_GROUPED)
+            found.extend(self.table.filter(telling).select(text).head(20).collect(engine="streaming")[column])
+        return list(filter(is_number, found))
