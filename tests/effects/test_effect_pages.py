@@ -37,6 +37,7 @@ def test_electricity(cli, tmp_path, browser):  # noqa: F811
     assert "'=HYPERLINK" in (tmp_path / "out/electricity-districts.csv").read_text()
     with opened(browser, tmp_path / "out/electricity.html", 390) as page:
         assert "25% higher than the baseline's, without allowing for the season" in page.inner_text("h1")
+        assert "The season alone may explain this" in page.inner_text(".notice")
         assert plotted(page, "place-change", "As measured") == [0, 25, 25]
         assert "19:00, 2 hours earlier" in page.inner_text("main") and page.evaluate("window.hacked") is None
         page.locator(".map .area").first.click()

@@ -61,6 +61,7 @@ DAILY = [
         WIDE.unpivot(["Mañana", "Tarde"], index=WIDE.columns[:3], variable_name="bloque", value_name="flujo"),
         table(DAILY, ["date", *COLUMNS[1:]]),
         table(WORKED + WORKED[:1]),
+        table([(*row[:3], str(row[3])) for row in WORKED] + [(SECOND, "a", "c", "<10"), (FIRST, "a", "c", "*")]),
         table(
             [(*row[:3], row[3] * share, age) for row in WORKED for share, age in ((0.25, "x"), (0.75, "y"))],
             [*COLUMNS, "age"],
@@ -110,6 +111,13 @@ def test_weekend_flows_between_regions_are_weighted_by_population():
     districts = pl.DataFrame({"district": list("abc"), "region": list("NNS"), "population": [10_000, 30_000, 5]})
     found = mobility_change(table(rows, [*COLUMNS, "day type"]), baseline=FIRST, districts=districts).regions
     assert found.rows() == [("N", "S", FIRST, 4000, 0, False), ("N", "S", SECOND, 1600, -0.6, False)]
+
+
+@pytest.mark.parametrize(("populations", "people"), [([500, 500, 7, 7], 50), ([500, 500, 7, 8], 100)])
+def test_populations_in_the_zones_table_are_the_districts_or_the_zones(populations, people):
+    zones = pl.DataFrame({"zone": list("abcd"), "district": list("XXYY"), "region": list("NNSS"), "pop": populations})
+    found = mobility_change(table(three_districts(100)), baseline=FIRST, zones=zones.rename({"pop": "population"}))
+    assert found.regions["people"][0] == people
 
 
 @pytest.mark.parametrize("values", [(1, 0.8), (100, 80), (0, -0.2), (0, -20)])

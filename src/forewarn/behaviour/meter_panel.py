@@ -109,6 +109,15 @@ def members_by(meters: pl.DataFrame, *columns: str) -> tuple[pl.DataFrame, list[
 
 
 def meter_panel(readings: Readings, how: ElectricitySettings, dossier: Dossier) -> MeterPanel:
+    counts = readings.daily.counts
+    if not readings.are_customers and np.median(counts[counts > 0]) >= 2 * readings.most_a_day:
+        raise InputError(
+            say(
+                "{file} has several readings for each time and place. Name the column that tells them apart with "
+                "--column meter=NAME, or keep one with --where NAME=VALUE.",
+                file=readings.file,
+            )
+        )
     cleaned = meter_days(readings.daily.sums, readings.daily.counts, readings.most_a_day, how.keep_zeros)
     if cleaned.running_totals:
         raise InputError(

@@ -139,7 +139,7 @@ def _from_flows(
     if how.scale:
         raise InputError(say("--scale is for a ready-made index, and {file} holds flows.", file=table.ledger.file))
     flows = read_flows(table, question.zones, dossier)
-    districts = _with_facts(_districts_of(flows), question.districts, table, dossier)
+    districts = _with_facts(_districts_of(flows, dossier), question.districts, table, dossier)
     journeys = Journeys(flows, districts, table.weeks, baseline, how)
     phones = journeys.by_origin(flows.workdays)
     leaving = journeys.by_origin(flows.workdays, pl.col("origin") != pl.col("destination"))
@@ -164,13 +164,16 @@ def _from_flows(
     )
 
 
-def _districts_of(flows: Flows) -> pl.DataFrame:
+def _districts_of(flows: Flows, dossier: Dossier) -> pl.DataFrame:
     zones = flows.zones.drop_nulls("district")
     facts = [pl.col("region").drop_nulls().first()] * ("region" in zones.columns)
     if "population" in zones.columns:
-        # A figure that every zone of a district repeats is the district's own.
         people = pl.col("population")
-        facts.append(pl.when(people.n_unique() == 1).then(people.first()).otherwise(people.sum()))
+        each = zones.drop_nulls("population").group_by("district").agg(people.n_unique(), pl.len())
+        repeated = (each["population"] == 1).all() and (each["len"] > 1).any()
+        if repeated:
+            dossier.note(say("The zones of a district all have one population, which was taken as the district's."))
+        facts.append(people.max() if repeated else pl.when(people.count() > 0).then(people.sum()))
     return zones.group_by("district").agg(*facts).sort("district")
 
 

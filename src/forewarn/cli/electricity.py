@@ -75,7 +75,7 @@ def electricity(
     from forewarn.behaviour.periods import as_days, as_period
     from forewarn.cli.settings import load_settings
     from forewarn.effects.electricity import ElectricitySettings
-    from forewarn.reports.electricity import electricity_page, headline
+    from forewarn.reports.electricity import electricity_page, headline, season_caution
 
     settings = load_settings(terminal, reading)
     question = ElectricityQuestion(
@@ -98,6 +98,8 @@ def electricity(
     if table not in frames:
         raise InputError(_NEEDS[table])
     terminal.tell(headline(found, terminal.language))
+    if caution := season_caution(found):
+        terminal.tell(caution)
     if out:
         page = electricity_page(found, terminal.language, settings.simulated)
         tables = {name: frames.get(name) for name in get_args(Table)}

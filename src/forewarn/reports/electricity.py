@@ -57,6 +57,12 @@ def headline(found: Consumption, language: Language) -> Message:
     return say("From {first} to {last}, {finding}.", first=first, last=last, finding=finding)
 
 
+def season_caution(found: Consumption) -> Message | None:
+    if not found.weeks_since.size or _best(found, 0)[0] != "baseline" or np.isnan(found.since.value[0, 0]):
+        return None
+    return say("The season alone may explain this. To allow for it, include the readings of the year before.")
+
+
 def electricity_page(found: Consumption, language: Language, simulated: bool) -> bytes:
     panel = found.panel
     shown = list(range(min(panel.groups.height, effects.MOST_PLACES)))
@@ -74,6 +80,7 @@ def electricity_page(found: Consumption, language: Language, simulated: bool) ->
         simulated=simulated or found.simulated,
         found=found,
         headline=headline(found, language),
+        caution=season_caution(found),
         types=[
             (_type_label(kind), _finding(found, group), effects.change_at(_best(found, group)[1], 0, group))
             for group, kind in enumerate(panel.types[:20])

@@ -57,19 +57,22 @@ def _weekly(found: Consumption) -> Charts:
 
 
 def _monthly(found: Consumption, language: Language) -> Charts:
-    changes = {name: own.change.value for name, own in found.yearly.items()}
-    changes |= {"weather": found.adjusted.monthly.value} if found.adjusted else {}
+    changes = {name: own.change for name, own in found.yearly.items()}
+    changes |= {"weather": found.adjusted.monthly} if found.adjusted else {}
     if not changes:
         return {}, {}
-    months = np.flatnonzero(~np.isnan(np.hstack(list(changes.values()))).all(axis=1))
+    months = np.flatnonzero(~np.isnan(np.hstack([own.value for own in changes.values()])).all(axis=1))
     names = [effects.day_in_words(found.panel.months[at][0].item(), language, "MMM y") for at in months]
-    traces = [
-        figures.styled_line(names, from_place(f"month {name}"), _METHODS[name], at, markers=True)
-        for at, name in enumerate(changes)
-    ]
+    traces, series = [], {}
+    for at, (name, own) in enumerate(changes.items()):
+        parts = {"y": own.value, "array": own.upper - own.value, "arrayminus": own.value - own.lower}
+        series |= {f"month {name} {part}": 100 * values[months] for part, values in parts.items()}
+        errors = {part: from_place(f"month {name} {part}") for part in parts}
+        line = figures.styled_line(names, errors.pop("y"), _METHODS[name], at, markers=True)
+        traces.append(line | {"error_y": errors | {"color": figures.STYLES[at][0], "thickness": 1, "width": 3}})
     chart = effects.percent_chart(traces, say("Change"), 300)
     chart["layout"]["xaxis"] |= {"type": "category", "tickformat": "", "hoverformat": ""}
-    return {"place-months": chart}, {f"month {name}": 100 * values[months] for name, values in changes.items()}
+    return {"place-months": chart}, series
 
 
 def _hourly(found: Consumption, language: Language) -> Charts:

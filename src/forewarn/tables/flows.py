@@ -75,7 +75,7 @@ def _counted(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
         )
     rows = ledger.set_aside(rows, pl.col("flow").is_null(), say("no flow"), warning=True)
     if rows.is_empty():
-        raise InputError(say("{file} has a header but no rows of data. Export it again.", file=ledger.file))
+        raise InputError(say("{file} has no flow in any row. Export it again.", file=ledger.file))
     return rows
 
 

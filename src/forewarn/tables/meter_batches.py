@@ -20,7 +20,12 @@ _BATCH_CELLS = 250_000
 _LARGEST = 1e30  # beyond it, a number stands for a missing value
 _MIXER = 0x9E3779B97F4A7C15
 _GROUPED = r"^\s*[-+]?[1-9]\d{0,2}[.,]\d{3}\s*$"
-_REASONS = {"time": say("no time"), "use": say("no reading"), "negative": say("a negative reading")}
+_REASONS = {
+    "time": say("no time"),
+    "meter": say("no meter"),
+    "use": say("no reading"),
+    "negative": say("a negative reading"),
+}
 
 
 @dataclass
@@ -45,6 +50,8 @@ class Batches:
                 batch = batch.filter(cells.is_one_of(batch[f"where {position}"], values))
             wanted |= batch.height > 0
             batch = self._timed(batch)
+            if "meter" in batch.columns and batch["meter"].has_nulls():
+                batch = self._drop(batch, batch["meter"].is_null(), "meter")
             batch = cells.refuse_spills(batch, self.ledger) if "spill" in batch.columns else batch
             batch = self._measured(batch if self._is_long else self._unpivoted(batch))
             if batch.height:

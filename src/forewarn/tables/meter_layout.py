@@ -21,8 +21,9 @@ TIME = Role(
 HOUR = Role("hour", "hour, hora, hr, he, hour beginning, hora inicio; hour ending, hora fin; time, periodo")
 METER = Role(
     "meter",
-    "meter, meter id, medidor, id medidor, contador, cups, nis;customer, customer id, cliente, id cliente, account; id",
-    "meter medidor",
+    "meter, meter id, medidor, id medidor, contador, cups, nis, mpan, suministro;"
+    "customer, customer id, cliente, id cliente, account, cuenta, household, household id, hogar, id hogar; id",
+    "meter medidor; suministro",
     "type tipo reading lectura kwh",
 )
 PLACE = Role("district", DISTRICT.headings + "; zone, zona", DISTRICT.hints, IDENTIFIERS)

@@ -47,6 +47,7 @@ class Register:
     unlisted: int = 0
     group_of: Ints = field(default_factory=lambda: np.zeros(0, np.int64))
     _meters: dict[tuple[str, ...], int] = field(default_factory=dict)
+    _latest: dict[str, tuple[str, ...]] = field(default_factory=dict)
     _groups: dict[tuple[str, ...], int] = field(default_factory=dict)
     _spellings: dict[tuple[str, str], set[str]] = field(default_factory=dict)
     _keys: dict[tuple[str, str | None], str] = field(default_factory=dict)
@@ -93,6 +94,10 @@ class Register:
             row |= {role: name for role, name in self.listed.get(meter, {}).items() if not row.get(role)}
             self._given |= set(row)
             who = (meter, *(self._key(role, row.get(role)) for role in WHO[1:]))
+            if meter:
+                # Spreadsheets often give a meter's district and type only on its first row.
+                before = self._latest.get(meter, who)
+                who = self._latest[meter] = tuple(now or then for now, then in zip(who, before, strict=True))
             if who not in self._meters:
                 self.unlisted += bool(self.listed) and meter not in self.listed
                 self._meters[who] = len(self._meters)

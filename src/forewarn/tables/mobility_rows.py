@@ -39,7 +39,11 @@ _FLOW = Role(
     NOT_COUNTS.replace("promedio", "").replace("average", "").replace("mean", ""),
     is_number,
 )
-_BLOCK = Role("block", "block, bloque, time block, bloque horario, franja, franja horaria, turno, horario, period")
+_BLOCK = Role(
+    "block",
+    "block, bloque, time block, bloque horario, franja, franja horaria, time of day, daypart, am pm;"
+    "shift, turno, jornada, horario, tramo horario; period, periodo",
+)
 _DAYS = Role("days", "day type, tipo dia, days, dias")
 _LOWER = Role("lower", "lower, low, inferior", "lower low inferior inf min", holds=is_number)
 _UPPER = Role("upper", "upper, high, superior", "upper high superior sup max", holds=is_number)
@@ -55,6 +59,7 @@ _FLOW_ROLES: tuple[Role, ...] = (_WEEK, _ORIGIN, _DESTINATION, _MORNING, _AFTERN
 _INDEX_ROLES = (_WEEK, _LOWER, _UPPER, _INDEX, CODE, _PLACE, Role("region", REGION.headings), YEAR)
 _LABEL, _TITLES = say("the mobility table"), "flows flujos mobility movilidad"
 _WEEK_NUMBER = re.compile(r"((?:19|20)\d\d)[-_/ ]*(?:W|SE?)?[-_/ ]*(\d\d?)", re.IGNORECASE)
+_MASKED = re.compile(r"(<=?|≤) ?\d+|\*+")
 _ENDINGS = {"end", "ending", "fin", "termino"}
 
 
@@ -75,10 +80,9 @@ def read_mobility_rows(source: Source, dossier: Dossier) -> MobilityRows:
     with dossier.open(source, every_role) as layout:
         dossier.heed_label(layout)
         roles, required = _what_it_holds(layout)
-    holds: dict[str, Holds] = dict.fromkeys(("flow", "morning", "afternoon"), "count")
-    holds |= dict.fromkeys(("index", "lower", "upper"), "measure")
+    holds: dict[str, Holds] = dict.fromkeys(("index", "lower", "upper"), "measure")
     found = dossier.records(source, Kind(_LABEL, roles, _TITLES), required, holds)
-    rows, ledger = found.rows, found.ledger
+    rows, ledger = _with_counts(found.rows, layout, found.ledger), found.ledger
     totals = (pl.lit(cells.matches(rows[column], is_total)) for column in required)
     rows = ledger.set_aside(rows, pl.any_horizontal(totals), say("a total"))
     if rows.is_empty():
@@ -103,6 +107,19 @@ def _what_it_holds(layout: Layout) -> tuple[tuple[Role, ...], list[str]]:
         if role not in has:
             raise layout.lacks(role)
     return roles, required
+
+
+def _with_counts(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.DataFrame:
+    """Operators mask their small flows. Those count as none, as if their rows had been left out."""
+    masked = 0
+    for role in (role for role in ("flow", "morning", "afternoon") if role in rows.columns):
+        hidden = cells.matches(rows[role], lambda text: bool(_MASKED.fullmatch(text)))
+        masked += int(hidden.sum())
+        rows = rows.with_columns(pl.when(~hidden).then(role).alias(role))
+        rows = rows.with_columns(cells.as_numbers(rows, role, layout, ledger).set(hidden, 0))
+    if masked:
+        ledger.assume(say('flows masked like "<10" or "*", and counted as zero: {n}.', n=masked), warning=True)
+    return rows
 
 
 def _dates(rows: pl.DataFrame, layout: Layout, ledger: Ledger) -> pl.Series:

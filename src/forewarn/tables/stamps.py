@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, timedelta
 from functools import lru_cache
 
 import numpy as np
@@ -24,6 +24,8 @@ _CLOCK = (
 _STAMP = re.compile(rf"(?P<day>.{{6,}}?\d)[ T_,:]+{_CLOCK}", re.IGNORECASE)
 _HOUR = re.compile(rf"(?:(?:1899|1900|1904|1970)-\d\d-\d\d |(?:h|he|hr|hora|hour)[ _.]?)?{_CLOCK}", re.IGNORECASE)
 _SERIAL = re.compile(r"(\d{5}|0)[.,](\d+)")
+_SINCE_1970 = re.compile(r"1[0-8]\d{8}(\d{3})?")  # in seconds or milliseconds, from 2001 to 2030
+_PACKED = re.compile(r"((?:19|20)\d\d)(\d\d)(\d\d)[T ]?(\d\d)(?:(\d\d)(?:\d\d)?)?")
 _QUARTERS_A_BLOCK = 2**15
 
 
@@ -54,6 +56,11 @@ def _split(text: str) -> tuple[str, int | None, int | None]:
     text = clean(text)
     if serial := _SERIAL.fullmatch(text):
         return serial[1], round(float(f"0.{serial[2]}") * DAY), None
+    if _SINCE_1970.fullmatch(text):
+        days, seconds = divmod(int(text[:10]), 60 * DAY)
+        return str(_EPOCH + timedelta(days=days)), seconds // 60, 0
+    if packed := _PACKED.fullmatch(text):
+        text = "{}-{}-{} {}:{}".format(*packed.groups("00"))
     found = _STAMP.fullmatch(text)
     # A bare number after the day is its year in "5 March 20", and an hour only after a whole date.
     if found and (found["minute"] or found["half"] or re.fullmatch(r"\d+[-/.]\d+[-/.]\d+", found["day"])):
