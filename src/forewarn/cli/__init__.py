@@ -23,6 +23,7 @@ from forewarn.cli import (
     published,
     refresh,
     room,
+    simulate,
     tables,
 )
 from forewarn.cli.command import requested_language
@@ -93,6 +94,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for command in archive.COMMANDS:
         group.command(help=command.__doc__, short_help=command.__doc__)(command)
     app.add_typer(group, name="archive", help=archive.SUMMARY, epilog=archive.SYNOPSIS)
+    simulate.register(app)
     program = typer.main.get_command(app)
     if "--help" in arguments or not arguments:
         _translate_help(program, requested_language(arguments))
