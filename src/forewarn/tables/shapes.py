@@ -19,8 +19,8 @@ class Shapes:
     notes: list[Note]
 
 
-def read_shapes(source: str | os.PathLike[str], directory: Directory) -> Shapes:
-    """Whichever property names the most districts, by name or by code, ties the shapes to them."""
+def read_outlines(source: str | os.PathLike[str]) -> tuple[str, list[dict[str, Any]], list[list[Floats]]]:
+    """The file's name, and each feature's properties and rings. Its id is the property without a name."""
     path = existing_file(source)
     try:
         features = [feature for feature in _load(path.read_bytes())["features"] if feature.get("geometry")]
@@ -34,6 +34,12 @@ def read_shapes(source: str | os.PathLike[str], directory: Directory) -> Shapes:
         raise InputError(
             say("{file} is not in degrees of longitude and latitude. Export it as WGS 84 (EPSG:4326).", file=path.name)
         )
+    return path.name, labels, outlines
+
+
+def read_shapes(source: str | os.PathLike[str], directory: Directory) -> Shapes:
+    """Whichever property names the most districts, by name or by code, ties the shapes to them."""
+    file, labels, outlines = read_outlines(source)
     properties = dict.fromkeys(name for label in labels for name in label)
     matches = [[directory.find(str(label.get(name))) for label in labels] for name in properties]
     rings: dict[int, list[Floats]] = {}
@@ -46,7 +52,7 @@ def read_shapes(source: str | os.PathLike[str], directory: Directory) -> Shapes:
         raise InputError(
             say(
                 "No outline in {file} has the name or code of a district in {districts}. Add one as a property.",
-                file=path.name,
+                file=file,
                 districts=directory.file,
             )
         )
@@ -55,7 +61,7 @@ def read_shapes(source: str | os.PathLike[str], directory: Directory) -> Shapes:
         "{file} has no outline for {n} district: {names}.",
         "{file} has no outline for {n} districts: {names}.",
         len(absent),
-        file=path.name,
+        file=file,
         names=absent[:10],
     )
     return Shapes(rings, [Note(note, warning=True)] if absent else [])

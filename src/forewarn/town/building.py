@@ -73,6 +73,7 @@ def build_town(town: Town, people: int, zones: Zones, listed: Listed) -> BuiltTo
         seats = places.size * (_STAFF_PER_SIZE[places.kind] if kind == WORK else places.kind == kind)
         who = np.flatnonzero(users[kind])
         everyone["places"][who, slot] = _assign(everyone["zone"][who], places.zone, seats, distances / _REACH_KM[kind], rng)
+    everyone["kind"] = places.kind[everyone["places"][:, 0]]
     members, table = _enrol(everyone, places.kind, rng)
     network = Network(
         everyone,

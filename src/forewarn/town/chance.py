@@ -38,12 +38,16 @@ def drawn(key: Key, number: int, table: Array) -> float:
 
 
 @compiled
+def gap(key: Key, number: int) -> float:
+    """Between events that come once a day on average."""
+    return -math.log(1 - uniform(key, number))
+
+
+@compiled
 def poisson(key: Key, mean: float) -> int:
-    """With one key, a larger mean never gives fewer."""
-    if uniform(key, 0) >= mean:  # most calls end here, without a logarithm
-        return 0
-    count, elapsed = 0, -math.log1p(-uniform(key, 0))
+    """With one key, a larger mean never gives fewer. It uses the key's negative numbers."""
+    count, elapsed = 0, gap(key, -1)
     while elapsed < mean:
         count += 1
-        elapsed -= math.log1p(-uniform(key, -count - 1))
+        elapsed += gap(key, -count - 1)
     return count

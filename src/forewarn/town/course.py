@@ -1,17 +1,23 @@
 """One infection from start to end: stages, tests, isolation, tracing and the hospital. Compiled."""
 
+import math
 from typing import Any
 
 import numpy as np
 
-from forewarn.town.chance import branch, drawn, uniform
+from forewarn.town.chance import branch, drawn, gap, uniform
 from forewarn.town.compiling import compiled
+from forewarn.town.layout import PUBLIC, SHOP
 from forewarn.town.records import (
     ACTIVE,
     ASYMPTOMATIC,
     CASES,
     DEAD,
     EXPOSED,
+    HOME,
+    NOWHERE,
+    STAFF_WEIGHT,
+    STREET,
     IN_HOSPITAL,
     MILD,
     NEVER,
@@ -31,7 +37,18 @@ from forewarn.town.records import (
 QUARANTINE_DAYS = 10
 # The questions asked of a person's key. As numpy's integers they are not compiled once for each value.
 _LATENT, _INFECTIOUS, _FATE, _STRENGTH, _TO_SEVERE, _STAY, _DEATH, _STAYS_HOME = np.arange(8)
-_TO_TEST, _TESTED, _RESULT, _ISOLATES, _SCREENED, _REACHED, CONTACTS, ATTENDS, PERMIT = np.arange(8, 17)
+_TO_TEST, _TESTED, _RESULT, _ISOLATES, _SCREENED, _REACHED, CONTACTS, ATTENDS, PERMIT, ON_WARD = np.arange(8, 18)
+
+
+@compiled
+def contact_rates(net: Network, ill: Illness, person: Any) -> tuple[float, float, float, float, float]:
+    """Running totals over home, the street and the person's three places."""
+    home = ill.rates[HOME] * math.sqrt(person.home_size - 1)
+    street = home + ill.rates[STREET] * net.crowding[person.zone]
+    weight = STAFF_WEIGHT if SHOP <= person.kind <= PUBLIC else 1
+    daily = street + ill.rates[person.kind] * weight * (person.places[0] != NOWHERE)
+    shop = daily + ill.rates[SHOP] * (person.places[1] != NOWHERE)
+    return home, street, daily, shop, shop + ill.rates[PUBLIC] * (person.places[2] != NOWHERE)
 
 
 @compiled
@@ -39,9 +56,7 @@ def infect(net: Network, ill: Illness, book: Ledger, person: int, day: int, sett
     """The whole course is fixed here, from the person's own key, so it is the same in every scenario."""
     number, key, decade = book.counts[CASES], branch(book.key, person), net.people[person].age // 10
     book.infected[person] = True
-    book.active[book.counts[ACTIVE]] = number
     book.counts[CASES] += 1
-    book.counts[ACTIVE] += 1
     book.tally[day, SUSCEPTIBLE] -= 1
     book.tally[day, EXPOSED] += 1
     case = book.cases[number]
@@ -52,9 +67,14 @@ def infect(net: Network, ill: Illness, book: Ledger, person: int, day: int, sett
     case.infectious = day + int(drawn(key, _LATENT, ill.latent))
     case.over = case.end = case.infectious + int(drawn(key, _INFECTIOUS, ill.infectious))
     case.strength = drawn(key, _STRENGTH, ill.strength)
+    book.active[book.counts[ACTIVE]], book.wake[book.counts[ACTIVE]] = number, case.infectious
+    book.counts[ACTIVE] += 1
     fate = uniform(key, _FATE)
     if fate >= ill.symptomatic[decade]:
         case.strength *= ill.asymptomatic_strength
+    case.rate, case.contacts = case.strength * contact_rates(net, ill, net.people[person])[4], 0
+    case.next_contact = gap(branch(key, CONTACTS), -1) / case.rate if case.rate > 0 else NEVER
+    if fate >= ill.symptomatic[decade]:
         return
     case.onset = min(case.infectious + ill.presymptomatic, case.over - 1)
     case.to_test = case.onset + int(drawn(key, _TO_TEST, ill.to_test))
@@ -93,6 +113,17 @@ def progress(net: Network, ill: Illness, book: Ledger, number: int, day: int) ->
             risk = ill.fatality[decade] / ill.severe[decade] * (1 + (ill.no_bed_risk - 1) * unattended)
             today[IN_HOSPITAL] -= case.in_bed
         _move(case, DEAD if uniform(case.key, _DEATH) < risk else RECOVERED, today)
+
+
+@compiled
+def next_day(case: Any, screens: bool, day: int) -> int:
+    """The next day on which anything can happen to a case, apart from its contacts."""
+    if case.state == SEVERE or (screens and day < case.over):
+        return day + 1
+    soonest = NEVER
+    for planned in (case.onset, case.to_test, case.severe, case.end, np.int16(case.reported + 1)):
+        soonest = min(soonest, planned if planned > day else NEVER)
+    return soonest
 
 
 @compiled

@@ -50,13 +50,18 @@ def policy_of(scenario: Scenario, town: BuiltTown) -> Policy:
     stops = (_named(outside.stops or ("shop",), town) | in_zones) & (town.network.places["members"] > 0)
     travellers = _TRAVELLERS_PER_RESIDENT * town.people if outside.travellers is None else outside.travellers
     first, after = (0, town.people) if zone is None else starts[town.zones.names.index(zone) :][:2]
-    return Policy(rules, attendance, np.flatnonzero(stops), float(travellers), int(first), int(after - first))
+    screens = bool(rules["screening"].any())
+    return Policy(rules, attendance, np.flatnonzero(stops), float(travellers), screens, int(first), int(after - first))
 
 
 def in_force_on(scenario: Scenario, measure: Measure) -> Bools:
     days = np.arange(scenario.days)
     last = scenario.days if measure.until is None else scenario.day_of(measure.until)
     return (days >= scenario.day_of(measure.start)) & (days <= last)
+
+
+def places_affected(measure: Action, town: BuiltTown) -> int:
+    return int((_attendance(measure, town) < 1).sum())
 
 
 def _attendance(measure: Action, town: BuiltTown) -> Floats:

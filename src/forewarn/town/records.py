@@ -32,6 +32,7 @@ PERSON = np.dtype(
         ("home_size", "i2"),
         ("zone", "i2"),
         ("age", "u1"),
+        ("kind", "u1"),  # of the place of work or study
     ],
     align=True,
 )
@@ -43,6 +44,9 @@ CASE = np.dtype(
         ("source", "i4"),  # the case that caused it
         ("place", "i4"),
         ("strength", "f4"),
+        ("rate", "f4"),  # contacts a day while infectious, with no measures
+        ("next_contact", "f4"),  # days from becoming infectious
+        ("contacts", "i4"),  # made so far
         # Days. The stages end on `over` (being infectious) and `end` (being ill).
         *((day, "i2") for day in ("infected", "infectious", "onset", "over", "severe", "end")),
         *((day, "i2") for day in ("to_test", "tested", "reported", "withdrawn", "isolated")),
@@ -100,6 +104,7 @@ class Policy(NamedTuple):
     attendance: Array  # period x place: the share of its people who may come
     stops: Array  # the places where travellers stop
     travellers: float
+    screens: bool  # on any day
     outbreak_first: int
     outbreak_people: int
 
@@ -112,6 +117,8 @@ class Ledger(NamedTuple):
     home_until: Array  # by person: the day after their quarantine
     cases: Array  # of CASE, in order of infection
     active: Array  # the cases that still have something to come
+    wake: Array  # beside `active`: the next day on which it has
+    due: Array  # the positions in `active` that wake today
     waiting: Array  # the severe, in order of need for a bed
     counts: Array  # CASES, ACTIVE, and the WAITING list's start and end
     tally: Array  # day x TALLIES

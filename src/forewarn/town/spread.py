@@ -1,25 +1,22 @@
 """Who infects whom. Compiled.
 
-Only the infectious are visited, so a day costs nothing for everyone else. Each makes the contacts that they would
-make with no measures, and a measure then cancels some.
+Each case makes the contacts that it would make with no measures, and a measure then cancels some.
 """
 
-import math
 from typing import Any
 
 import numpy as np
 
-from forewarn.town.chance import Key, below, branch, poisson, uniform
+from forewarn.town.chance import Key, below, branch, gap, poisson, uniform
 from forewarn.town.compiling import compiled
-from forewarn.town.course import ATTENDS, CONTACTS, PERMIT, infect
-from forewarn.town.layout import HOSPITAL, PUBLIC, SHOP, WORK
+from forewarn.town.course import ATTENDS, CONTACTS, ON_WARD, PERMIT, contact_rates, infect
+from forewarn.town.layout import HOSPITAL, SHOP, WORK
 from forewarn.town.records import (
     CIRCLE_SHARE,
     HOME,
     INTRODUCED,
     NOWHERE,
     OUTSIDE,
-    STAFF_WEIGHT,
     STREET,
     TRAVELLERS,
     Array,
@@ -31,8 +28,8 @@ from forewarn.town.records import (
 
 ISOLATED_AT_HOME = 0.5  # of contacts at home, those left in isolation or quarantine
 PATIENT_WEIGHT = 0.05  # a patient's contacts with the staff, beside a colleague's
-_WHO, _WHERE, _CANCELLED, _ADMITTED = np.arange(4)
-_AT_HOME, _IN_STREET, _ON_WARD, _AWAY, _PASSING, _BROUGHT = np.arange(3, 9)  # after the three places of a person
+_WHO, _WHERE, _CANCELLED, _ADMITTED, _SETTING = np.arange(5)
+_AWAY, _PASSING, _BROUGHT = np.arange(3)
 _NOBODY, _HOME, _STREET, _HOSPITAL, _OUTSIDE, _TRAVELLERS, _INTRODUCED = np.array(
     [NOWHERE, HOME, STREET, HOSPITAL, OUTSIDE, TRAVELLERS, INTRODUCED]
 )
@@ -60,54 +57,56 @@ def _other(contact: Key, first: int, size: int, own: int) -> int:
 
 @compiled
 def spread(net: Network, ill: Illness, book: Ledger, rules: Any, attendance: Array, number: int, day: int) -> None:
+    """Contacts are numbered and timed within the illness, so someone infected later meets the same people."""
     case = book.cases[number]
+    key = branch(case.key, CONTACTS)
+    while case.next_contact < day + 1 - case.infectious:
+        case.contacts += 1
+        case.next_contact += gap(key, -1 - case.contacts) / case.rate
+        other, setting, at = _met(net, ill, book, rules, attendance, case, branch(key, np.int64(case.contacts)), day)
+        if other != NOWHERE:
+            infect(net, ill, book, other, day, setting, at, number)
+
+
+@compiled
+def _met(
+    net: Network, ill: Illness, book: Ledger, rules: Any, attendance: Array, case: Any, contact: Key, day: int
+) -> tuple[int, int, int]:
+    """Whom a contact infects, in which setting and at which place."""
     me, person = np.int64(case.person), net.people[case.person]
-    # By day of the illness, not by date: someone infected later in another scenario still meets the same people.
-    today = branch(branch(case.key, CONTACTS), day - case.infectious)
+    home, street, daily, shop, total = contact_rates(net, ill, person)
+    choice, nobody = uniform(contact, _SETTING) * total, (_NOBODY, _NOBODY, _NOBODY)
     isolated = day >= case.isolated or book.home_until[me] > day
-
-    key = branch(today, _AT_HOME)
-    for n in range(poisson(key, case.strength * ill.rates[HOME] * math.sqrt(person.home_size - 1))):
-        contact = branch(key, n + 1)
+    if choice < home:
         other = _other(contact, np.int64(person.home), np.int64(person.home_size), me)
-        if not book.infected[other] and not (isolated and uniform(contact, _CANCELLED) >= ISOLATED_AT_HOME):
-            infect(net, ill, book, other, day, _HOME, _NOBODY, number)
+        spared = book.infected[other] or (isolated and uniform(contact, _CANCELLED) >= ISOLATED_AT_HOME)
+        return nobody if spared else (other, _HOME, _NOBODY)
     if isolated or day >= case.withdrawn:
-        return
-
-    key = branch(today, _IN_STREET)
-    for n in range(poisson(key, case.strength * ill.rates[STREET] * net.crowding[person.zone])):
-        contact, first, after = branch(key, n + 1), net.zone_start[person.zone], net.zone_start[person.zone + 1]
+        return nobody
+    if choice < street:
+        first, after = net.zone_start[person.zone], net.zone_start[person.zone + 1]
         if uniform(contact, _WHERE) >= ill.own_zone or after - first < 2:
             first, after = 0, len(net.people)
         other = _other(contact, first, after - first, me)
-        if _exposed(book, rules, contact, other, day):
-            infect(net, ill, book, other, day, _STREET, _NOBODY, number)
+        return (other, _STREET, _NOBODY) if _exposed(book, rules, contact, other, day) else nobody
 
-    for slot in range(3):
-        at = np.int64(person.places[slot])
-        if at == NOWHERE:
-            continue
-        kind = np.int64(net.places[at].kind) if slot == 0 else SHOP + slot - 1
-        serves = slot == 0 and SHOP <= kind <= PUBLIC
-        key = branch(today, slot)
-        for n in range(poisson(key, case.strength * ill.rates[kind] * (STAFF_WEIGHT if serves else 1) * rules.open[kind])):
-            contact, first, size = branch(key, n + 1), net.places[at].first, net.places[at].members
-            if slot == 0 and not serves and uniform(contact, _WHERE) < CIRCLE_SHARE:
-                first, size = person.circle, person.circle_size
-            other, share = np.int64(net.members[first + below(contact, _WHO, np.int64(size))]), attendance[at]
-            if (
-                _exposed(book, rules, contact, other, day)
-                and _attends(book, me, at, share, day)
-                and _attends(book, other, at, share, day)
-            ):
-                infect(net, ill, book, other, day, kind, at, number)
+    slot = (choice >= daily) + (choice >= shop)
+    at, kind = np.int64(person.places[slot]), SHOP + slot - 1 if slot else np.int64(person.kind)
+    if not rules.open[kind]:
+        return nobody
+    if slot == 0 and person.circle_size and uniform(contact, _WHERE) < CIRCLE_SHARE:
+        first, size = np.int64(person.circle), np.int64(person.circle_size)
+    else:
+        first, size = np.int64(net.places[at].first), np.int64(net.places[at].members)
+    other, share = np.int64(net.members[first + below(contact, _WHO, size)]), attendance[at]
+    both_there = _attends(book, me, at, share, day) and _attends(book, other, at, share, day)
+    return (other, kind, at) if both_there and _exposed(book, rules, contact, other, day) else nobody
 
 
 @compiled
 def spread_on_ward(net: Network, ill: Illness, book: Ledger, rules: Any, number: int, day: int) -> None:
     case = book.cases[number]
-    key = branch(branch(branch(case.key, CONTACTS), day - case.infectious), _ON_WARD)
+    key = branch(branch(case.key, ON_WARD), day - case.infectious)
     for n in range(poisson(key, case.strength * ill.rates[HOSPITAL] * PATIENT_WEIGHT)):
         contact, at = branch(key, n + 1), net.hospitals[case.person % len(net.hospitals)]
         if net.places[at].members:

@@ -1,0 +1,1 @@
+"""Trying a measure before ordering it, from users' files to result frames."""
