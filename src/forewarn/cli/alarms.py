@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
@@ -28,8 +29,8 @@ def rows(
 
     from forewarn.alarms.excess import assess_excess
     from forewarn.cli.results import read_record, require_same_inputs, save
-    from forewarn.cli.settings import required
     from forewarn.clusters import search_neighbourhoods
+    from forewarn.configuration import required
     from forewarn.tables.originals import original_rows
     from forewarn.tables.output import csv_bytes, workbook_bytes
     from forewarn.tables.vocabulary import CALLS_TABLE
@@ -104,7 +105,7 @@ def scan(
     from forewarn.tables.shapes import read_shapes
 
     files = {"calls": {"file": calls}, "districts": {"file": districts}, "places": {"file": places}, "shapes": shapes}
-    settings = load_settings(terminal, reading, files, {"as_of": flags.parse_date(as_of)}, scanning.changes())
+    settings = load_settings(terminal, reading, files, {"as_of": parse_date(as_of)}, scanning.changes())
     how, inputs = settings.scan.settings(), settings.inputs("calls", optional=("districts", "places"))
     terminal.tell_notes(inputs.notes)
     search = None if centroids else search_neighbourhoods(inputs, how)
@@ -160,7 +161,7 @@ def detect(
         method=method,
         alpha=alpha,
         years=years,
-        since=flags.parse_date(since),
+        since=parse_date(since),
         calendar=calendar,
         weekly=weekly,
         min_deviation=min_deviation,

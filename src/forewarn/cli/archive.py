@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Exit, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import Family, command
 from forewarn.cli.terminal import Terminal
@@ -74,7 +75,7 @@ def add(
     from forewarn.archive import catalogue, writer
     from forewarn.tables.snapshots import read_snapshot
 
-    day = flags.parse_date(published)
+    day = parse_date(published)
     assert day
     if more_keys and not key:
         raise InputError(say("Add one file at a time, each with its own --published."))
@@ -104,7 +105,7 @@ def export(
     from forewarn.tables import verbatim
 
     with progress(terminal, say("Reading the archive")):
-        publication, table = rebuild.export(folder, flags.parse_date(as_of))
+        publication, table = rebuild.export(folder, parse_date(as_of))
     terminal.tell(say("This is the publication of {day}.", day=publication.published))
     if out:
         terminal.tell_notes(verbatim.save(table, out))
@@ -147,7 +148,7 @@ def changes(
 ) -> None:
     from forewarn.archive import catalogue, questions
 
-    first, last = flags.parse_date(since), flags.parse_date(as_of)
+    first, last = parse_date(since), parse_date(as_of)
     assert first
     with progress(terminal, say("Reading the archive")):
         found = catalogue.reading(folder, lambda listed: questions.changes(listed, first, last))
@@ -167,14 +168,14 @@ def counts(
     from forewarn.cli.delays import archived_counts, settings_for
 
     settings = settings_for(terminal, folder, reading, kind)
-    terminal.show(archived_counts(terminal, folder, kind, settings, flags.parse_date(as_of)), form)
+    terminal.show(archived_counts(terminal, folder, kind, settings, parse_date(as_of)), form)
 
 
 @command(mark("Take a wrong publication out."))
 def withdraw(terminal: Terminal, *, folder: Folder, published: Published) -> None:
     from forewarn.archive import writer
 
-    day = flags.parse_date(published)
+    day = parse_date(published)
     assert day
     with progress(terminal, say("Archiving")):
         kept = writer.withdraw(folder, day)

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from typer import Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
@@ -35,7 +36,7 @@ def backtest(
     if unknown := [name for name in method or () if name not in METHODS]:
         raise InputError(say('"{given}" is not one of: {choices}.', given=unknown[0], choices=METHODS))
     settings = load_settings(terminal, reading, inputs.changes(), fitting.changes())
-    first, how = flags.parse_date(since), settings.fit.settings()
+    first, how = parse_date(since), settings.fit.settings()
     read = settings.inputs("calls", "cases", "districts")
     terminal.tell_notes(read.notes)
     with terminal.progress(say("Replaying")) as progress:
@@ -85,7 +86,7 @@ def backtest_alarms(
 
     files = {"calls": {"file": calls}, "districts": {"file": districts}}
     settings = load_settings(
-        terminal, reading, files, {"as_of": flags.parse_date(as_of), "country": country}, budget.changes()
+        terminal, reading, files, {"as_of": parse_date(as_of), "country": country}, budget.changes()
     )
     usual, excess = outbreaks.OutbreakSettings(), settings.alarms.settings()
     how = outbreaks.OutbreakSettings(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Exit, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.archive import Confirm, describe, progress
 from forewarn.cli.command import command
@@ -14,14 +15,15 @@ from forewarn.cli.terminal import Format, Terminal
 from forewarn.messages import InputError, Message, Note, join, mark, say
 
 if TYPE_CHECKING:
-    from forewarn.cli.settings import Settings
+    from forewarn.configuration import Settings
     from forewarn.workspace.feeds import Workspace
 
 Problems = dict[str, tuple[Message, Message]]  # title and text, under a key that lasts as long as the problem
 
 
 def workspace_settings(terminal: Terminal, folder: Path) -> "Settings":
-    from forewarn.cli.settings import FILE_NAME, load_settings
+    from forewarn.cli.settings import load_settings
+    from forewarn.configuration import FILE_NAME
 
     if not (folder / FILE_NAME).is_file():
         raise InputError(say("{path} is not a workspace. Make one with 'forewarn init'.", path=str(folder)))
@@ -37,7 +39,7 @@ def daily(
     confirm: Confirm = False,
     form: flags.FormatFlag = "table",
 ) -> None:
-    morning = flags.parse_date(as_of) or date.today()
+    morning = parse_date(as_of) or date.today()
     if morning > date.today():
         raise InputError(say("{day} has not come yet. Check --as-of.", day=morning))
     if status := run_daily(terminal, folder, morning, confirm, form):
@@ -136,7 +138,7 @@ def replay(
     from forewarn.cli import kept_mornings
     from forewarn.workspace.feeds import workspace_of
 
-    morning = flags.parse_date(as_of)
+    morning = parse_date(as_of)
     assert morning
     settings = workspace_settings(terminal, folder)
     workspace = workspace_of(folder, settings)

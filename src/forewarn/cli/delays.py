@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.archive import Counted, progress
 from forewarn.cli.command import command
@@ -17,7 +18,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from forewarn.archive.reported import HowToCount
-    from forewarn.cli.settings import Settings
+    from forewarn.configuration import Settings
     from forewarn.reports.delays import Delays
 
 
@@ -43,7 +44,7 @@ def delays(
     from forewarn.tables.output import csv_bytes
 
     settings = settings_for(terminal, source, reading, kind)
-    found = measured_delays(terminal, source, kind, settings, flags.parse_date(as_of))
+    found = measured_delays(terminal, source, kind, settings, parse_date(as_of))
     chosen = _district(district, found.source.districts) if district else None
     terminal.tell_notes(found.source.notes)
     terminal.tell(join(found.headline(kind), ".", separator=""))
@@ -76,7 +77,8 @@ def _district(name: str, names: list[str]) -> str:
 
 def settings_for(terminal: Terminal, source: Path, reading: flags.ReadingFlags, kind: str) -> "Settings":
     """A workspace brings its own settings, also for the archives inside it."""
-    from forewarn.cli.settings import FILE_NAME, load_settings
+    from forewarn.cli.settings import load_settings
+    from forewarn.configuration import FILE_NAME
 
     inside = source.resolve().parent
     own = source / FILE_NAME if inside.name != "archive" else inside.parent / FILE_NAME

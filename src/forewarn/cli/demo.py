@@ -39,7 +39,8 @@ def demo(
     seed: flags.Seed = 0,
     form: flags.FormatFlag = "table",
 ) -> None:
-    from forewarn.cli.settings import FILE_NAME, load_settings
+    from forewarn.cli.settings import load_settings
+    from forewarn.configuration import FILE_NAME
     from forewarn.simulation.exports import export_files
     from forewarn.simulation.province import simulate_province
     from forewarn.tables.output import write_files

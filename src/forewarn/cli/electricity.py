@@ -6,12 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
-import typer
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
-from forewarn.cli.effects import BASELINE, Measures, reading_of, save_report, show_table
+from forewarn.cli.delivery import Delivery
+from forewarn.cli.effects import BASELINE, Measures, glance, reading_of
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 
@@ -66,8 +67,7 @@ def electricity(
     ] = None,
     how: MeterFlags,
     table: Annotated[Table, Option(help=mark("Which table to show."))] = "weeks",
-    out: flags.Out = None,
-    form: flags.FormatFlag = "table",
+    results: Delivery,
     reading: flags.ReadingFlags,
 ) -> None:
     from forewarn.behaviour.electricity import ElectricityQuestion, consumption_of
@@ -88,7 +88,7 @@ def electricity(
         shapes=shapes,
         cold_weeks=as_days(cold_week or ()),
         warm_weeks=as_days(warm_week or ()),
-        week=flags.parse_date(week),
+        week=parse_date(week),
         reading=reading_of(reading, settings),
     )
     with _counting(terminal) as progress:
@@ -100,13 +100,16 @@ def electricity(
     terminal.tell(headline(found, terminal.language))
     if caution := season_caution(found):
         terminal.tell(caution)
-    if out:
-        page = electricity_page(found, terminal.language, settings.simulated)
-        tables = {name: frames.get(name) for name in get_args(Table)}
-        inputs = [file, meters, temperatures, districts, measures, shapes]
-        save_report(terminal, "electricity", page, tables, out, settings, inputs)
-    glance = table == "weeks" and form == "table"
-    show_table(terminal, frames[table].select(_GLANCED.split()) if glance else frames[table], form, bool(out))
+    results.show(
+        terminal, frames[table], glance(frames[table].select(_GLANCED.split()) if table == "weeks" else frames[table])
+    )
+    tables = {f"electricity-{name}.csv": frames.get(name) for name in get_args(Table)}
+    results.save(
+        terminal,
+        settings,
+        lambda: {"electricity.html": electricity_page(found, terminal.language, settings.simulated), **tables},
+        [file, meters, temperatures, districts, measures, shapes],
+    )
 
 
 @contextmanager
@@ -117,7 +120,3 @@ def _counting(terminal: Terminal) -> Iterator[Callable[[int], None]]:
 
     with Status("", console=Console(stderr=True)) as status:
         yield lambda count: status.update(say("Readings so far: {n}", n=count).render(terminal.language))
-
-
-def register(app: typer.Typer) -> None:
-    app.command(help=electricity.__doc__, short_help=electricity.__doc__)(electricity)

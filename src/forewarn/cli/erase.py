@@ -73,7 +73,3 @@ def _other_copies(room: "Room") -> list[Note]:
         archived = say("the archive of calls stores callers' details (caller or keep), and is not erased.")
         notes.append(Note(archived, warning=True))
     return notes
-
-
-def register(app: typer.Typer) -> None:
-    app.command(help=erase.__doc__, short_help=erase.__doc__)(erase)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
@@ -24,7 +25,7 @@ def correct_delays(
     from forewarn.cli.settings import load_settings
     from forewarn.situation import corrected
 
-    own = {"cases": {"file": file}, "as_of": flags.parse_date(as_of), "country": country}
+    own = {"cases": {"file": file}, "as_of": parse_date(as_of), "country": country}
     inputs = load_settings(terminal, reading, own, table="cases").inputs("cases")
     terminal.tell_notes(inputs.notes)
     estimates, notes = corrected(inputs.panel)
@@ -58,7 +59,7 @@ def export(
     ] = None,
 ) -> None:
     from forewarn.cli.results import read_record
-    from forewarn.cli.settings import required
+    from forewarn.configuration import required
     from forewarn.tables import exchange
 
     settings, _ = read_record(folder, terminal)

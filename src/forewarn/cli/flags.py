@@ -7,41 +7,42 @@ from typing import Annotated, Any, Literal
 
 from typer import Argument, Option
 
-from forewarn.arguments import TABLES
-from forewarn.arguments import parse_date as parse_date
-from forewarn.arguments import parse_period as parse_period
+from forewarn.arguments import TABLES, parse_date, parse_period
 from forewarn.cli.terminal import Format
 from forewarn.messages import InputError, mark, say
 
 Changes = dict[str, Any]
 
 
-def _flag(metavar: str, help: str) -> Any:
+def flag(metavar: str, help: str) -> Any:
     return Option(metavar=metavar, help=help, show_default=False)
+
+
+def chosen(**values: Any) -> dict[str, Any]:
+    """Those that were given, so that the settings' own defaults stand for the rest."""
+    return {name: value for name, value in values.items() if value is not None}
 
 
 FormatFlag = Annotated[Format, Option("--format", help=mark("Form of the table on standard output."))]
 RunFolder = Annotated[Path, Argument(metavar="DIR", help=mark("The folder with a run's results."))]
-Out = Annotated[Path | None, _flag("DIR", mark("Folder for the results."))]
-AsOf = Annotated[str | None, _flag("DATE", mark("The morning, like 2020-06-17. Later rows are ignored."))]
-Since = Annotated[str | None, _flag("DATE", mark("The first date to assess."))]
-Calls = Annotated[Path | None, _flag("FILE", mark("The hotline's calls."))]
-Cases = Annotated[Path | None, _flag("FILE", mark("The confirmed cases."))]
-Districts = Annotated[Path | None, _flag("FILE", mark("The districts and their populations."))]
-Places = Annotated[Path | None, _flag("FILE", mark("The neighbourhoods and their coordinates."))]
-Deaths = Annotated[Path | None, _flag("FILE", mark("The deaths, with their ages and sexes if known."))]
-Population = Annotated[Path | None, _flag("FILE", mark("The population by age and sex."))]
-Fatality = Annotated[
-    Path | None, _flag("FILE", mark("Deaths per infection by age and sex, if not COVID-19's of 2020."))
-]
-Groups = Annotated[list[str] | None, _flag("COLUMN", mark("A column of the districts table that groups them."))]
-LabDelay = Annotated[int | None, _flag("DAYS", mark("Days until a date's cases are complete."))]
-SerialMean = Annotated[float | None, _flag("DAYS", mark("Mean of the serial interval (default 4.7)."))]
-SerialSd = Annotated[float | None, _flag("DAYS", mark("Its standard deviation (default 2.9)."))]
-Shapes = Annotated[Path | None, _flag("FILE", mark("The districts' outlines, as GeoJSON."))]
-SavedFit = Annotated[Path | None, _flag("FILE", mark("A fit saved by 'forewarn fit'."))]
+Out = Annotated[Path | None, flag("DIR", mark("Folder for the results."))]
+AsOf = Annotated[str | None, flag("DATE", mark("The morning, like 2020-06-17. Later rows are ignored."))]
+Since = Annotated[str | None, flag("DATE", mark("The first date to assess."))]
+Calls = Annotated[Path | None, flag("FILE", mark("The hotline's calls."))]
+Cases = Annotated[Path | None, flag("FILE", mark("The confirmed cases."))]
+Districts = Annotated[Path | None, flag("FILE", mark("The districts and their populations."))]
+Places = Annotated[Path | None, flag("FILE", mark("The neighbourhoods and their coordinates."))]
+Deaths = Annotated[Path | None, flag("FILE", mark("The deaths, with their ages and sexes if known."))]
+Population = Annotated[Path | None, flag("FILE", mark("The population by age and sex."))]
+Fatality = Annotated[Path | None, flag("FILE", mark("Deaths per infection by age and sex, if not COVID-19's of 2020."))]
+Groups = Annotated[list[str] | None, flag("COLUMN", mark("A column of the districts table that groups them."))]
+LabDelay = Annotated[int | None, flag("DAYS", mark("Days until a date's cases are complete."))]
+SerialMean = Annotated[float | None, flag("DAYS", mark("Mean of the serial interval (default 4.7)."))]
+SerialSd = Annotated[float | None, flag("DAYS", mark("Its standard deviation (default 2.9)."))]
+Shapes = Annotated[Path | None, flag("FILE", mark("The districts' outlines, as GeoJSON."))]
+SavedFit = Annotated[Path | None, flag("FILE", mark("A fit saved by 'forewarn fit'."))]
 Seed = Annotated[int, Option(metavar="N", min=0, help=mark("Seed of the random numbers."))]
-Country = Annotated[str | None, _flag("CODE", mark("Whose holidays to allow for: AR, MX, GB-ENG..."))]
+Country = Annotated[str | None, flag("CODE", mark("Whose holidays to allow for: AR, MX, GB-ENG..."))]
 
 
 @dataclass
@@ -62,26 +63,26 @@ class InputFlags:
 class ReadingFlags:
     column: Annotated[
         list[str] | None,
-        _flag(
+        flag(
             "ROLE=NAME",
             mark("Which column holds what. This flag and the next six take a table in front: cases:date=Onset."),
         ),
     ] = None
-    where: Annotated[list[str] | None, _flag("NAME=VALUE", mark("Keep only the rows with this value."))] = None
-    sheet: Annotated[list[str] | None, _flag("NAME", mark("The sheet of a workbook, or the file in a zip."))] = None
-    date_order: Annotated[list[str] | None, _flag("dmy|mdy|ymd", mark("How to read 03/05/20."))] = None
-    decimal: Annotated[list[str] | None, _flag("point|comma", mark("The decimal mark."))] = None
-    encoding: Annotated[list[str] | None, _flag("NAME", mark("The text encoding, such as cp1252."))] = None
-    counts: Annotated[list[str] | None, _flag("daily|cumulative", mark("What the counts are."))] = None
-    config: Annotated[Path | None, _flag("FILE", mark("Settings, if not in forewarn.toml."))] = None
+    where: Annotated[list[str] | None, flag("NAME=VALUE", mark("Keep only the rows with this value."))] = None
+    sheet: Annotated[list[str] | None, flag("NAME", mark("The sheet of a workbook, or the file in a zip."))] = None
+    date_order: Annotated[list[str] | None, flag("dmy|mdy|ymd", mark("How to read 03/05/20."))] = None
+    decimal: Annotated[list[str] | None, flag("point|comma", mark("The decimal mark."))] = None
+    encoding: Annotated[list[str] | None, flag("NAME", mark("The text encoding, such as cp1252."))] = None
+    counts: Annotated[list[str] | None, flag("daily|cumulative", mark("What the counts are."))] = None
+    config: Annotated[Path | None, flag("FILE", mark("Settings, if not in forewarn.toml."))] = None
 
     def changes(self, default_table: str = "tables") -> Changes:
         changes: Changes = {}
-        for flag in ("column", "where", "sheet", "date_order", "decimal", "encoding", "counts"):
-            for given in getattr(self, flag) or ():
+        for name in ("column", "where", "sheet", "date_order", "decimal", "encoding", "counts"):
+            for given in getattr(self, name) or ():
                 prefixed = re.fullmatch(f"({'|'.join(TABLES)}):(.*)", given, re.DOTALL)
                 table, value = prefixed.groups() if prefixed else (default_table, given)
-                _set(changes.setdefault(table, {}), flag, value)
+                _set(changes.setdefault(table, {}), name, value)
         return changes
 
 
@@ -108,14 +109,14 @@ def _set(section: Changes, flag: str, given: str) -> None:
 
 @dataclass
 class FitFlags:
-    window_days: Annotated[int | None, _flag("DAYS", mark("Published model: length of a window."))] = None
-    min_calls: Annotated[int | None, _flag("N", mark("Published model: fewest calls in a window."))] = None
+    window_days: Annotated[int | None, flag("DAYS", mark("Published model: length of a window."))] = None
+    min_calls: Annotated[int | None, flag("N", mark("Published model: fewest calls in a window."))] = None
     estimator: Annotated[
         Literal["least-squares", "chi-square"] | None, Option(help=mark("Published model: how to fit it."))
     ] = None
     by_region: Annotated[bool, Option("--by-region", help=mark("Published model: a fit for each region."))] = False
-    fit_since: Annotated[str | None, _flag("DATE", mark("Published model: first day to fit."))] = None
-    exclude: Annotated[list[str] | None, _flag("DATE..DATE", mark("Published model: days to leave out."))] = None
+    fit_since: Annotated[str | None, flag("DATE", mark("Published model: first day to fit."))] = None
+    exclude: Annotated[list[str] | None, flag("DATE..DATE", mark("Published model: days to leave out."))] = None
     no_covariance: Annotated[
         bool, Option("--no-covariance", help=mark("Published model: drop the covariance, as the paper does."))
     ] = False
@@ -136,8 +137,8 @@ class FitFlags:
 
 @dataclass
 class BudgetFlags:
-    false_alarms: Annotated[float | None, _flag("SHARE", mark("False alarms per district-day (default 0.01)."))] = None
-    min_count: Annotated[int | None, _flag("N", mark("Fewest calls for an alarm (default 5)."))] = None
+    false_alarms: Annotated[float | None, flag("SHARE", mark("False alarms per district-day (default 0.01)."))] = None
+    min_count: Annotated[int | None, flag("N", mark("Fewest calls for an alarm (default 5)."))] = None
 
     def changes(self) -> Changes:
         return {"alarms": {"false_alarms": self.false_alarms, "min_count": self.min_count}}
@@ -145,12 +146,12 @@ class BudgetFlags:
 
 @dataclass
 class ScanFlags:
-    max_days: Annotated[int | None, _flag("DAYS", mark("Longest cluster (default 7)."))] = None
-    history_days: Annotated[int | None, _flag("DAYS", mark("Days looked at (default 28)."))] = None
-    max_radius_km: Annotated[float | None, _flag("KM", mark("Widest cluster."))] = None
-    significance: Annotated[float | None, _flag("P", mark("Largest p-value to report (default 0.01)."))] = None
-    replicates: Annotated[int | None, _flag("N", mark("Monte Carlo replicates (default 999)."))] = None
-    seed: Annotated[int | None, _flag("N", mark("Seed of the random numbers (default 0)."))] = None
+    max_days: Annotated[int | None, flag("DAYS", mark("Longest cluster (default 7)."))] = None
+    history_days: Annotated[int | None, flag("DAYS", mark("Days looked at (default 28)."))] = None
+    max_radius_km: Annotated[float | None, flag("KM", mark("Widest cluster."))] = None
+    significance: Annotated[float | None, flag("P", mark("Largest p-value to report (default 0.01)."))] = None
+    replicates: Annotated[int | None, flag("N", mark("Monte Carlo replicates (default 999)."))] = None
+    seed: Annotated[int | None, flag("N", mark("Seed of the random numbers (default 0)."))] = None
 
     def changes(self) -> Changes:
         return {"scan": vars(self)}
@@ -165,10 +166,10 @@ class SeverityFlags:
     population: Population = None
     fatality: Fatality = None
     hotline_share: Annotated[
-        float | None, _flag("SHARE", mark("Share of confirmed cases that came through the hotline."))
+        float | None, flag("SHARE", mark("Share of confirmed cases that came through the hotline."))
     ] = None
     calls_per_caller: Annotated[
-        float | None, _flag("N", mark("If left out, it comes from the calls' caller column."))
+        float | None, flag("N", mark("If left out, it comes from the calls' caller column."))
     ] = None
 
     def changes(self) -> Changes:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.published import parse_measured
@@ -13,7 +14,7 @@ from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 
 if TYPE_CHECKING:
-    from forewarn.cli.settings import Settings
+    from forewarn.configuration import Settings
     from forewarn.severity.assessed import Assessed
     from forewarn.severity.from_tables import Where
     from forewarn.severity.infected import Infected
@@ -37,7 +38,7 @@ class PlaceFlags:
 
         districts = self.districts or (settings.districts.file if self.group else None)
         groups = self.group or (settings.groups if districts else ())
-        return Where(districts=districts, groups=groups, as_of=flags.parse_date(self.as_of), reading=settings.reading())
+        return Where(districts=districts, groups=groups, as_of=parse_date(self.as_of), reading=settings.reading())
 
 
 def _given(**values: Any) -> dict[str, Any]:
@@ -108,8 +109,8 @@ def index(
         file,
         place.where(settings),
         how,
-        flags.parse_date(since),
-        flags.parse_date(day_one),
+        parse_date(since),
+        parse_date(day_one),
         hotline,
         as_delay(lab_delay),
     )

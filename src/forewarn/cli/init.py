@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.archive import describe, progress
 from forewarn.cli.command import command
@@ -30,7 +31,7 @@ def init(
     shapes: flags.Shapes = None,
     reading: flags.ReadingFlags,
 ) -> None:
-    from forewarn.cli.settings import FILE_NAME
+    from forewarn.configuration import FILE_NAME
     from forewarn.tables.sources import existing_file
 
     if reading.config:
@@ -49,7 +50,7 @@ def init(
         "groups": group,
     }
     values |= reading.changes()
-    morning = flags.parse_date(inputs.as_of) or date.today()
+    morning = parse_date(inputs.as_of) or date.today()
     values = {name: value for name, value in values.items() if value is not None}
     files = _with_found_files(terminal, folder, given, values)
     make_workspace(terminal, folder, files, values, morning)
@@ -72,7 +73,7 @@ def init(
 def _with_found_files(
     terminal: Terminal, folder: Path, given: dict[str, list[Path]], values: dict[str, Any]
 ) -> dict[str, list[Path]]:
-    from forewarn.cli.settings import validated
+    from forewarn.configuration import validated
     from forewarn.workspace.inbox import visible_files
     from forewarn.workspace.survey import pattern_for, survey
 
@@ -135,7 +136,7 @@ def make_workspace(
 ) -> None:
     """Nothing is written until every table has been understood. The settings come last, so that it can be repeated."""
     from forewarn.archive import storage
-    from forewarn.cli.settings import FILE_NAME, validated
+    from forewarn.configuration import FILE_NAME, validated
     from forewarn.workspace import inbox
     from forewarn.workspace.feeds import DAILY_FEEDS, WorkspaceSettings, workspace_of
     from forewarn.workspace.selection import first_date, refuse_unused, select

@@ -13,8 +13,8 @@ from typer import Exit
 
 from forewarn.archive.storage import discard, parquet_bytes
 from forewarn.cli.morning import run_morning
-from forewarn.cli.settings import Settings, validated
 from forewarn.cli.terminal import Format, Terminal
+from forewarn.configuration import Settings, validated
 from forewarn.messages import InputError, Note, say
 from forewarn.tables.counts import read_counts
 from forewarn.tables.names import key

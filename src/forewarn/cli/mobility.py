@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Annotated, Literal, get_args
 
-import typer
 from typer import Argument, Option
 
 from forewarn.cli import flags
 from forewarn.cli.command import command
-from forewarn.cli.effects import BASELINE, Measures, reading_of, save_report, show_table
+from forewarn.cli.delivery import Delivery
+from forewarn.cli.effects import BASELINE, Measures, glance, reading_of
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 
@@ -41,8 +41,7 @@ def mobility(
         Option(help=mark("How the index writes a fall of a fifth: 0.8, 80, -0.2 or -20.")),
     ] = None,
     table: Annotated[Table, Option(help=mark("Which table to show."))] = "districts",
-    out: flags.Out = None,
-    form: flags.FormatFlag = "table",
+    results: Delivery,
     reading: flags.ReadingFlags,
 ) -> None:
     from forewarn.behaviour.mobility import MobilityQuestion, movement_of
@@ -67,12 +66,11 @@ def mobility(
     if table not in frames:
         raise InputError(_NEEDS[table])
     terminal.tell(headline(found, terminal.language))
-    if out:
-        page = mobility_page(found, terminal.language, settings.simulated)
-        tables = {name: frames.get(name) for name in get_args(Table)}
-        save_report(terminal, "mobility", page, tables, out, settings, [file, zones, districts, measures])
-    show_table(terminal, frames[table], form, bool(out))
-
-
-def register(app: typer.Typer) -> None:
-    app.command(help=mobility.__doc__, short_help=mobility.__doc__)(mobility)
+    results.show(terminal, frames[table], glance(frames[table]))
+    tables = {f"mobility-{name}.csv": frames.get(name) for name in get_args(Table)}
+    results.save(
+        terminal,
+        settings,
+        lambda: {"mobility.html": mobility_page(found, terminal.language, settings.simulated), **tables},
+        [file, zones, districts, measures],
+    )

@@ -11,7 +11,7 @@ from forewarn.cli.terminal import Format, Terminal
 from forewarn.messages import InputError, mark, say
 
 if TYPE_CHECKING:
-    from forewarn.cli.settings import Settings
+    from forewarn.configuration import Settings
     from forewarn.morning import Morning
     from forewarn.tables.shapes import Shapes
 
@@ -60,7 +60,7 @@ def run(
 def run_morning(terminal: Terminal, settings: "Settings", form: Format, digest: bool = False) -> None:
     """With `digest`, it also writes what the situation room shows."""
     from forewarn.cli import results
-    from forewarn.cli.settings import required
+    from forewarn.configuration import required
     from forewarn.situation import describe
 
     required(settings.calls.file, "calls")

@@ -7,8 +7,10 @@ from typing import Annotated, Any
 import typer
 from typer import Argument, Option
 
-from forewarn.cli.command import command
-from forewarn.cli.planning_flags import LaboratoryFlags, ListFlags, PoolSize, ResultFlags, flag
+from forewarn.cli.command import Family, command
+from forewarn.cli.delivery import ListFlags, ResultFlags
+from forewarn.cli.flags import flag
+from forewarn.cli.laboratory import LaboratoryFlags, PoolSize
 from forewarn.cli.pool_care_home import care_home
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
@@ -47,7 +49,6 @@ def pool(
 
     from forewarn.planning.pooling.best import typed_plan
     from forewarn.reports.pool_answer import pool_headline, pool_page
-    from forewarn.tables.output import csv_bytes
 
     settings = results.settings(terminal)
     if people is None or design.prevalence is None:
@@ -57,9 +58,7 @@ def pool(
     terminal.tell(pool_headline(plan))
     terminal.tell_notes(plan.notes)
     results.show(terminal, frame, frame.select("pool_size", "expected_tests", "^false_neg.*$", "saving"))
-    results.save(
-        terminal, settings, lambda: {"pool.html": pool_page(plan, terminal.language), "pool.csv": csv_bytes(frame)}
-    )
+    results.save(terminal, settings, lambda: {"pool.html": pool_page(plan, terminal.language), "pool.csv": frame})
 
 
 @command(mark("Put a roster's people into pools, keeping rooms or households together."))
@@ -117,7 +116,6 @@ def retest(
 ) -> None:
     from forewarn.pooled_testing.retests import retests_of
     from forewarn.reports.pool_lists import retest_headline, retest_page
-    from forewarn.tables.output import csv_bytes
 
     settings = results.settings(terminal)
     found = retests_of(worksheet, file, reading.options())
@@ -129,8 +127,8 @@ def retest(
         settings,
         lambda: {
             "retest.html": retest_page(found, terminal.language, settings.simulated),
-            "retest.csv": csv_bytes(found.to_retest),
-            "everyone.csv": csv_bytes(found.people),
+            "retest.csv": found.to_retest,
+            "everyone.csv": found.people,
         },
         [worksheet, file or worksheet],
     )
@@ -152,7 +150,6 @@ def estimate(
     from forewarn.planning.pooling.best import typed_settings
     from forewarn.pooled_testing.past_results import history_of
     from forewarn.reports.pool_lists import history_headline, history_page
-    from forewarn.tables.output import csv_bytes
 
     settings = results.settings(terminal)
     size: Any = None if people is None else typed_whole(people)
@@ -166,16 +163,11 @@ def estimate(
         settings,
         lambda: {
             "estimate.html": history_page(found, terminal.language, settings.simulated),
-            "estimate.csv": csv_bytes(frame),
-            "sites.csv": csv_bytes(found.sites),
+            "estimate.csv": frame,
+            "sites.csv": found.sites,
         },
         [file],
     )
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(rich_markup_mode=None)
-    group.callback(invoke_without_command=True)(pool)
-    for own in (worksheet, retest, estimate, care_home):
-        group.command(help=own.__doc__, short_help=own.__doc__)(own)
-    app.add_typer(group, name="pool", help=pool.__doc__)
+COMMANDS = Family("pool", str(pool.__doc__), (worksheet, retest, estimate, care_home), alone=pool)

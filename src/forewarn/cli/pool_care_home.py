@@ -8,7 +8,9 @@ from typer import Option
 from forewarn.cli import flags
 from forewarn.cli.archive import progress
 from forewarn.cli.command import command
-from forewarn.cli.planning_flags import LaboratoryFlags, PoolSize, ResultFlags, flag, given
+from forewarn.cli.delivery import ResultFlags
+from forewarn.cli.flags import chosen, flag
+from forewarn.cli.laboratory import LaboratoryFlags, PoolSize
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import mark, say
 
@@ -55,12 +57,11 @@ def care_home(
     from forewarn.planning.care_home.study import study
     from forewarn.planning.checks import typed_number, typed_whole
     from forewarn.reports.care_home import care_home_headline, care_home_page
-    from forewarn.tables.output import csv_bytes
 
     settings = results.settings(terminal)
-    texts = given(**vars(chances), **vars(laboratory), pool_size=pool_size)
+    texts = chosen(**vars(chances), **vars(laboratory), pool_size=pool_size)
     typed = {name: (typed_whole if name.endswith("size") else typed_number)(text) for name, text in texts.items()}
-    how = CareHomeSettings(**given(**vars(home), **typed, every=tuple(every) if every else None, seed=seed))
+    how = CareHomeSettings(**chosen(**vars(home), **typed, every=tuple(every) if every else None, seed=seed))
     with progress(terminal, say("Simulating")) as advance:
         found = study(how, advance)
     terminal.tell(care_home_headline(found))
@@ -70,7 +71,7 @@ def care_home(
         settings,
         lambda: {
             "care-home.html": care_home_page(found, terminal.language),
-            "care-home-days.csv": csv_bytes(found.days),
-            "care-home-testing.csv": csv_bytes(found.testing),
+            "care-home-days.csv": found.days,
+            "care-home-testing.csv": found.testing,
         },
     )

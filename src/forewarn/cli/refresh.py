@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Option
 
-from forewarn.cli import flags
+from forewarn.arguments import parse_date
 from forewarn.cli.command import command
 from forewarn.cli.init import Folder
 from forewarn.cli.terminal import Silent, Terminal
@@ -31,7 +31,7 @@ def refresh(
     from forewarn.workspace.feeds import workspace_of
 
     settings = workspace_settings(terminal, folder)
-    workspace, wanted = workspace_of(folder, settings), flags.parse_date(as_of)
+    workspace, wanted = workspace_of(folder, settings), parse_date(as_of)
     mornings = [day for day in workspace.mornings() if wanted in (None, day)]
     if not mornings:
         raise InputError(say("No such morning has been run in {path}. Run 'forewarn daily' first.", path=str(folder)))

@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Any
 
 from forewarn import __version__
-from forewarn.cli.settings import Settings, validated
 from forewarn.cli.terminal import Terminal
+from forewarn.configuration import Settings, validated
 from forewarn.messages import InputError, Language, say
 from forewarn.morning import Morning
 from forewarn.reports.morning import morning_page

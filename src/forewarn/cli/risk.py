@@ -3,16 +3,16 @@
 from pathlib import Path
 from typing import Annotated
 
-import typer
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
-from forewarn.cli.command import command
-from forewarn.cli.planning_flags import ListFlags, ResultFlags, flag, given
+from forewarn.cli.command import Family, command
+from forewarn.cli.delivery import ListFlags, ResultFlags
+from forewarn.cli.flags import chosen, flag
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import mark, say
 
-_SUMMARY = mark("Learn which patients are most at risk, and score new ones.")
 _TABLES = ("validation", "calibration", "curves", "selection", "odds_ratios", "importance", "findings")
 Female = Annotated[str | None, flag("CODE", mark("The code for women, if the sexes are numbered."))]
 
@@ -43,16 +43,15 @@ def fit(
     from forewarn.patient_risk.scored import JUDGEMENT
     from forewarn.planning.risk.model import RiskSettings
     from forewarn.reports.risk import fit_headline, fit_page, model_warnings
-    from forewarn.tables.output import csv_bytes
     from forewarn.tables.saved_risk import risk_model_bytes
 
     how = RiskSettings(
-        train_until=flags.parse_date(train_until),
-        test_until=flags.parse_date(test_until),
+        train_until=parse_date(train_until),
+        test_until=parse_date(test_until),
         conditions=tuple(condition or ()),
         symptoms=tuple(symptom or ()),
         ignore=tuple(ignore or ()),
-        **given(resolve_days=resolve_days, female=female, trees=trees, resamples=resamples, seed=seed),
+        **chosen(resolve_days=resolve_days, female=female, trees=trees, resamples=resamples, seed=seed),
     )
     with terminal.progress(say("Fitting the models")) as advance:
         found = fit_of(file, how, reading.options(), advance)
@@ -67,7 +66,7 @@ def fit(
         lambda: {
             "risk.html": fit_page(found, terminal.language, settings.simulated),
             "risk-model.json": risk_model_bytes(found._model),
-            **{f"risk-{name.replace('_', '-')}.csv": csv_bytes(getattr(found, name)) for name in _TABLES},
+            **{f"risk-{name.replace('_', '-')}.csv": getattr(found, name) for name in _TABLES},
         },
         [file],
     )
@@ -85,7 +84,6 @@ def score(
 ) -> None:
     from forewarn.patient_risk.scored import JUDGEMENT, scores_of
     from forewarn.reports.risk import model_warnings, scores_page
-    from forewarn.tables.output import csv_bytes
     from forewarn.tables.saved_risk import read_risk_model
 
     settings = results.settings(terminal)
@@ -98,14 +96,10 @@ def score(
         settings,
         lambda: {
             "scores.html": scores_page(found, terminal.language, settings.simulated),
-            "scores.csv": csv_bytes(found.patients),
+            "scores.csv": found.patients,
         },
         [file, model],
     )
 
 
-def register(app: typer.Typer) -> None:
-    group = typer.Typer(rich_markup_mode=None, no_args_is_help=True)
-    for own in (fit, score):
-        group.command(help=own.__doc__, short_help=own.__doc__)(own)
-    app.add_typer(group, name="risk", help=_SUMMARY)
+COMMANDS = Family("risk", mark("Learn which patients are most at risk, and score new ones."), (fit, score))

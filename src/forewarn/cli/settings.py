@@ -5,11 +5,7 @@ from pathlib import Path
 from forewarn.arguments import TABLES
 from forewarn.cli.flags import Changes, ReadingFlags
 from forewarn.cli.terminal import Terminal
-from forewarn.configuration import FILE_NAME as FILE_NAME
-from forewarn.configuration import Settings as Settings
-from forewarn.configuration import as_saved, as_written, merged
-from forewarn.configuration import required as required
-from forewarn.configuration import validated as validated
+from forewarn.configuration import FILE_NAME, Settings, as_saved, as_written, merged, validated
 from forewarn.messages import say
 from forewarn.tables.sources import existing_file
 

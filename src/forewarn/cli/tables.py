@@ -5,6 +5,7 @@ from typing import Annotated, Literal
 
 from typer import Argument, Option
 
+from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
@@ -30,7 +31,7 @@ def tidy(
     from forewarn.tables.tidy import tidy_counts, tidy_list
     from forewarn.tables.vocabulary import CALLS_TABLE, CASES_TABLE
 
-    settings, day = load_settings(terminal, reading, {kind: {"file": file}}, table=kind), flags.parse_date(as_of)
+    settings, day = load_settings(terminal, reading, {kind: {"file": file}}, table=kind), parse_date(as_of)
     options, shared = getattr(settings, kind).options(), SharedOptions(settings.tables.options())
     if kind in ("calls", "cases"):
         table = read_counts(file, CALLS_TABLE if kind == "calls" else CASES_TABLE, options, shared, day)

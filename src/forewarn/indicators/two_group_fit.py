@@ -96,7 +96,9 @@ class _Problem:
         else:
             shares, first, level = ones[None], np.exp(values[:1]), np.tile(values[1], (self.days, 1))
             if model == "one-group-change":
-                level += (values[2] - values[1]) / (1 + np.exp((values[3] - np.arange(self.days)[:, None]).clip(-99, 99) / 1.5))
+                level += (values[2] - values[1]) / (
+                    1 + np.exp((values[3] - np.arange(self.days)[:, None]).clip(-99, 99) / 1.5)
+                )
             rates = np.exp(level)[:, None, None] / disease.infectious_days
         return simulate(disease, begun(disease, shares, first), rates).onsets * self.people
 
@@ -212,11 +214,17 @@ def _sample(problem: _Problem, ends: Floats, independent: float, rng: np.random.
             weights = np.exp(steps * (height - height.max()))
             step = int((weights.sum(axis=1) ** 2 / (weights**2).sum(axis=1) >= _CHAINS / 2).argmax())
             heat = 1.0 if step == 0 else heat + float(steps[step, 0])
-            chosen = np.searchsorted(weights[step].cumsum() / weights[step].sum(), (np.arange(_CHAINS) + rng.random()) / _CHAINS)
+            chosen = np.searchsorted(
+                weights[step].cumsum() / weights[step].sum(), (np.arange(_CHAINS) + rng.random()) / _CHAINS
+            )
             points, height = points[:, chosen.clip(max=_CHAINS - 1)], height[chosen.clip(max=_CHAINS - 1)]
         for _ in range(_SWEEPS):
             across = points[:, rng.permutation(_CHAINS)] - points[:, rng.permutation(_CHAINS)]
-            trial = points + scale * rng.lognormal(0, 0.8, _CHAINS) * across + 1e-4 * (high - low) * rng.normal(size=points.shape)
+            trial = (
+                points
+                + scale * rng.lognormal(0, 0.8, _CHAINS) * across
+                + 1e-4 * (high - low) * rng.normal(size=points.shape)
+            )
             inside = ((trial >= low) & (trial <= high)).all(axis=0)
             tried = np.full(_CHAINS, -np.inf)
             tried[inside] = likelihood(trial[:, inside])

@@ -36,7 +36,9 @@ class GroupDisease:
 
     def counted(self, onsets: Floats, deaths: bool) -> Floats:
         """From people becoming infectious, day x anything, to the deaths or cases expected."""
-        mean, share = (self.days_to_death, self.fatality) if deaths else (self.days_to_case, 1 / self.infections_per_case)
+        mean, share = (
+            (self.days_to_death, self.fatality) if deaths else (self.days_to_case, 1 / self.infections_per_case)
+        )
         delay = np.arange(math.ceil(4 * mean) + 1)
         chance = delay**4 * np.exp(-5 * delay / mean)  # a gamma of shape 5
         lag = np.subtract.outer(*[np.arange(len(onsets))] * 2)

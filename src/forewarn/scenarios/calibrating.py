@@ -85,12 +85,21 @@ def calibrate(prepared: Prepared, observed: Observed, runs: int, seed: int, work
     fits = bool(missed < 0.25 or ((low <= target) & (target <= high)).mean() >= 0.8)
     notes += [] if fits else [Note(_poor_fit(missed), warning=True)]
     if lower[0] <= REPRODUCTION[0] * 1.001 or upper[0] >= REPRODUCTION[1] * 0.999:
-        edge = say("The range reaches the end of the values tried, {least} to {most}.", least=REPRODUCTION[0], most=REPRODUCTION[1])
+        edge = say(
+            "The range reaches the end of the values tried, {least} to {most}.",
+            least=REPRODUCTION[0],
+            most=REPRODUCTION[1],
+        )
         notes.append(Note(edge, warning=True))
     first_days = np.datetime64(scenario.start, "D") + len(known) % 7 + 7 * np.flatnonzero(used)
     frames = Calibration(
         parameters=pl.DataFrame(
-            {"parameter": ["reproduction", "first_infections"], "estimate": estimate, "lower95": lower, "upper95": upper}
+            {
+                "parameter": ["reproduction", "first_infections"],
+                "estimate": estimate,
+                "lower95": lower,
+                "upper95": upper,
+            }
         ),
         weeks=pl.DataFrame({"date": first_days, "observed": target, "q025": low, "q500": middle, "q975": high}),
         fits=fits,
@@ -115,7 +124,9 @@ def _aligned(scenario: Scenario, observed: Observed) -> tuple[Scenario, Observed
         scenario = scenario.changed(start=first - timedelta(days=_LEAD_DAYS[observed.counted]))
         notes.append(Note(say("The scenario has no start, so day 0 is taken as {day}.", day=scenario.start)))
     elif earlier := np.nansum(observed.counts[: max((scenario.start - observed.first_day).days, 0)]):
-        before = say("Counts before the scenario's start, {day}, are left out: {n:,.0f}.", day=scenario.start, n=earlier)
+        before = say(
+            "Counts before the scenario's start, {day}, are left out: {n:,.0f}.", day=scenario.start, n=earlier
+        )
         notes.append(Note(before, warning=True))
     observed = observed.since(scenario.start)
     if len(observed.counts) > MOST_DAYS:

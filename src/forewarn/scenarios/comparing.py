@@ -73,7 +73,9 @@ class Ensemble:
         return [(variant, runs) for variant, runs in zip(self.variants, self.runs, strict=True) if variant.shown]
 
     def difference(self, contrast: Contrast, outcome: str) -> dict[str, float | None]:
-        own, other = (self.runs[at].outcomes[:, OUTCOMES.index(outcome)] for at in (contrast.variant, contrast.reference))
+        own, other = (
+            self.runs[at].outcomes[:, OUTCOMES.index(outcome)] for at in (contrast.variant, contrast.reference)
+        )
         return paired(own, other)
 
     def frames(self, language: Language) -> Comparison:
@@ -123,15 +125,21 @@ def _spread(values: Ints) -> dict[str, Floats]:
 
 def _frames(model: Model, runs: Runs) -> list[pl.DataFrame]:
     town, days = model.town, calendar(model.scenario)
-    bands = pl.DataFrame({"series": SERIES}).join(days.with_columns(beds=model.policy.rules["beds"]), how="cross", maintain_order="left_right")
+    bands = pl.DataFrame({"series": SERIES}).join(
+        days.with_columns(beds=model.policy.rules["beds"]), how="cross", maintain_order="left_right"
+    )
     places = {"place": town.names, "kind": [KINDS[kind] for kind in town.kind[: len(town.names)]]}
     zones = pl.DataFrame({"zone": town.zones.names, "population": town.zone_size})
     return [
         pl.DataFrame({"outcome": OUTCOMES, **_spread(runs.outcomes)}),
         bands.hstack(pl.DataFrame(_spread(runs.series))),
         pl.DataFrame({"setting": SETTINGS, **_spread(runs.settings)}),
-        pl.DataFrame(places, schema={"place": pl.String, "kind": pl.String}).with_columns(mean=runs.places.mean(axis=0)),
-        days.gather_every(7).join(zones, how="cross", maintain_order="left_right").with_columns(mean=runs.zones.mean(axis=0).ravel()),
+        pl.DataFrame(places, schema={"place": pl.String, "kind": pl.String}).with_columns(
+            mean=runs.places.mean(axis=0)
+        ),
+        days.gather_every(7)
+        .join(zones, how="cross", maintain_order="left_right")
+        .with_columns(mean=runs.zones.mean(axis=0).ravel()),
     ]
 
 
@@ -178,7 +186,12 @@ def compare(prepared: Sequence[Prepared], runs: int, seed: int, workers: Workers
     results = workers.map(_run, ([variant.model for variant in variants], seed), range(runs), threads=True)
     ensemble = Ensemble(variants, contrasts, [stacked(own) for own in zip(*results, strict=True)], seed, notes)
     notes += [
-        Note(say('Under "{name}" the epidemic is not over by the last day, so part of any saving may only be a delay.', name=variant.name))
+        Note(
+            say(
+                'Under "{name}" the epidemic is not over by the last day, so part of any saving may only be a delay.',
+                name=variant.name,
+            )
+        )
         for variant, own in ensemble.shown
         if unfinished(own)
     ]
@@ -198,7 +211,9 @@ def _by_measure(model: Model) -> tuple[list[Variant], list[Contrast]]:
         raise InputError(say("There is nothing to compare. Add a [[measure]] to the scenario, or give a second one."))
     names = _distinct([name_of(measure, number) for number, measure in enumerate(measures)])
     variants = [Variant(none, model.under(scenario.changed(measure=())))]
-    variants += [Variant(name, model.under(scenario.changed(measure=(own,)))) for name, own in zip(names, measures, strict=True)]
+    variants += [
+        Variant(name, model.under(scenario.changed(measure=(own,)))) for name, own in zip(names, measures, strict=True)
+    ]
     if len(measures) > 1:
         variants.append(Variant(say("All measures"), model))
     contrasts = [Contrast(variant.name, at, 0, none) for at, variant in enumerate(variants) if at]

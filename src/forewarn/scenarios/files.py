@@ -168,7 +168,9 @@ def _check_sense(scenario: Scenario, file: str | None) -> None:
                 refuse(fault, section, number)
     for number, measure in enumerate(scenario.measure):
         if measure.until is not None and scenario.day_of(measure.until) < scenario.day_of(measure.start):
-            problem = say("it is before the measure begins, on {day}.", day=scenario.date_of(scenario.day_of(measure.start)))
+            problem = say(
+                "it is before the measure begins, on {day}.", day=scenario.date_of(scenario.day_of(measure.start))
+            )
             refuse(problem, "measure", number, "until")
 
 
@@ -178,7 +180,9 @@ def _fault(action: Action) -> Message | None:
     if not given:
         return say("it does nothing. Give it any of: {keys}.", keys=effects)
     if bool(action.limit) != bool(given & {"occupancy", "max_people"}):
-        return say('a cap needs both the places and the limit, like limit = "shop" and occupancy = 0.5 or max_people = 20.')
+        return say(
+            'a cap needs both the places and the limit, like limit = "shop" and occupancy = 0.5 or max_people = 20.'
+        )
     if action.zones and given - {"close", "limit", "occupancy", "max_people"}:
         return say("zones applies only to close and limit. Put the rest in a measure of its own.")
     if "traces_per_day" in given and "tracing" not in given:

@@ -53,15 +53,21 @@ def read_observed(
     listed = list_districts(None, table, Reading(), SharedOptions(), as_of.year, ())
     directory = directory_of(listed, {}, own=True)
     delay = lab_delay if reported else max(lab_delay or 0, (as_of - table.last_date).days)
-    panel = with_cases(empty_panel(listed.rows, table.first_date, as_of, None, ()), table, match_districts(table, directory), delay)
+    panel = with_cases(
+        empty_panel(listed.rows, table.first_date, as_of, None, ()), table, match_districts(table, directory), delay
+    )
     latest, notes = latest_cases(panel)
     if len(directory.names) > 1:
         added = say("its {n} districts were added up. To fit one, choose it with --where.", n=len(directory.names))
         table.ledger.assume(added, warning=True)
     counts = latest.counts[:, -1]
     first_day = latest.last_day - timedelta(days=len(counts) - 1)
-    observed = Observed(counted, first_day, without_corrections(counts), table.ledger.notes + notes + notes_on(counts[:, None]))
+    observed = Observed(
+        counted, first_day, without_corrections(counts), table.ledger.notes + notes + notes_on(counts[:, None])
+    )
     observed = observed.since(max(since, first_day)) if since else observed
     if not np.nansum(observed.counts):
-        raise InputError(say("{file} counts nothing on those dates, so there is nothing to fit.", file=table.ledger.file))
+        raise InputError(
+            say("{file} counts nothing on those dates, so there is nothing to fit.", file=table.ledger.file)
+        )
     return observed

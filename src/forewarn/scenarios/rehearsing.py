@@ -50,7 +50,13 @@ class Rehearsed:
             (run, own.alarm_day, None if own.zone is None else zones[own.zone], own.false_alarms, own.lab_day)
             for run, own in enumerate(self.warnings, start=1)
         ]
-        schema = {"run": pl.Int64, "alarm_day": pl.Int64, "zone": pl.String, "false_alarms": pl.Int64, "lab_day": pl.Int64}
+        schema = {
+            "run": pl.Int64,
+            "alarm_day": pl.Int64,
+            "zone": pl.String,
+            "false_alarms": pl.Int64,
+            "lab_day": pl.Int64,
+        }
         outcomes = {
             f"{outcome}_{acting}": own.outcomes[:, at]
             for at, outcome in enumerate(("infections", "deaths"))
@@ -97,7 +103,9 @@ def _run(shared: tuple[Model, int], run: int) -> tuple[Warnings, list[tuple[Ints
     model, seed = shared
     scenario, unchecked = model.scenario, run_epidemic(model, seed, run)
     week = np.convolve(unchecked.daily()["reported"], np.ones(7))[: scenario.days] >= scenario.rehearsal.lab_cases
-    warnings = Warnings(*_first_alarm(model, hotline_calls(unchecked, seed, run)), int(week.argmax()) if week.any() else None)
+    warnings = Warnings(
+        *_first_alarm(model, hotline_calls(unchecked, seed, run)), int(week.argmax()) if week.any() else None
+    )
     epidemics = [unchecked]
     for day in (warnings.lab_day, warnings.alarm_day):
         ordered = () if day is None else tuple(response.ordered_on(day + 1) for response in scenario.response)

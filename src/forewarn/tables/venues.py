@@ -42,7 +42,10 @@ _WORDS = (
     "hospital, clinic, clínica, sanatorio",
 )
 _KIND_OF = {
-    key(word) + ending: kind for kind, words in enumerate(_WORDS) for word in words.split(",") for ending in ("", "s", "es")
+    key(word) + ending: kind
+    for kind, words in enumerate(_WORDS)
+    for word in words.split(",")
+    for ending in ("", "s", "es")
 }
 _NEAR_KM = 5.0
 
@@ -112,5 +115,7 @@ def _zone(row: dict[str, Any], zones: Zones, ledger: Ledger) -> int:
     if is_blank(named):
         return -1
     near = closest(named, zones.names)
-    advice = say('Did you mean "{near}"?', near=near) if near else say("Use one of: {choices}.", choices=zones.names[:20])
+    advice = (
+        say('Did you mean "{near}"?', near=near) if near else say("Use one of: {choices}.", choices=zones.names[:20])
+    )
     raise InputError(join(say('{place}: there is no zone "{name}".', place=place, name=named[:60]), advice))

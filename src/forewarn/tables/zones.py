@@ -17,8 +17,12 @@ from forewarn.town.layout import Zones, area_of
 
 MOST_ZONES = 3_000
 _ROLES = (
-    Role("name", "name, nombre, zone, zona; barrio, neighbourhood, radio, tract, district; code, codigo, link, geoid, id"),
-    Role("population", POPULATION.headings + "; people, personas, pobtot, totalpobl", POPULATION.hints, POPULATION.never),
+    Role(
+        "name", "name, nombre, zone, zona; barrio, neighbourhood, radio, tract, district; code, codigo, link, geoid, id"
+    ),
+    Role(
+        "population", POPULATION.headings + "; people, personas, pobtot, totalpobl", POPULATION.hints, POPULATION.never
+    ),
     Role("households", "households, hogares; total hogares, tothog"),
     Role("children", "children, under 18, menores, menores 18, ninos"),
     Role("elderly", "elderly, over 65, mayores, mayores 65, adultos mayores"),

@@ -67,12 +67,16 @@ def build_town(town: Town, people: int, zones: Zones, listed: Listed) -> BuiltTo
         SHOP: age >= _SHOPPING_AGE,
         PUBLIC: age >= ADULT,
     }
-    places, beds, notes = _all_places(listed, {kind: int(who.sum()) for kind, who in users.items()}, residents, town, rng)
+    places, beds, notes = _all_places(
+        listed, {kind: int(who.sum()) for kind, who in users.items()}, residents, town, rng
+    )
     distances = zones.distances()
     for kind, slot in ((SCHOOL, 0), (WORK, 0), (SHOP, 1), (PUBLIC, 2)):
         seats = places.size * (_STAFF_PER_SIZE[places.kind] if kind == WORK else places.kind == kind)
         who = np.flatnonzero(users[kind])
-        everyone["places"][who, slot] = _assign(everyone["zone"][who], places.zone, seats, distances / _REACH_KM[kind], rng)
+        everyone["places"][who, slot] = _assign(
+            everyone["zone"][who], places.zone, seats, distances / _REACH_KM[kind], rng
+        )
     everyone["kind"] = places.kind[everyone["places"][:, 0]]
     members, table = _enrol(everyone, places.kind, rng)
     network = Network(

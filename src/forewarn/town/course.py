@@ -15,15 +15,15 @@ from forewarn.town.records import (
     DEAD,
     EXPOSED,
     HOME,
-    NOWHERE,
-    STAFF_WEIGHT,
-    STREET,
     IN_HOSPITAL,
     MILD,
     NEVER,
     NEW_SEVERE,
+    NOWHERE,
     RECOVERED,
     SEVERE,
+    STAFF_WEIGHT,
+    STREET,
     SUSCEPTIBLE,
     TRACED,
     WAITING_END,
@@ -52,7 +52,9 @@ def contact_rates(net: Network, ill: Illness, person: Any) -> tuple[float, float
 
 
 @compiled
-def infect(net: Network, ill: Illness, book: Ledger, person: int, day: int, setting: int, place: int, source: int) -> None:
+def infect(
+    net: Network, ill: Illness, book: Ledger, person: int, day: int, setting: int, place: int, source: int
+) -> None:
     """The whole course is fixed here, from the person's own key, so it is the same in every scenario."""
     number, key, decade = book.counts[CASES], branch(book.key, person), net.people[person].age // 10
     book.infected[person] = True

@@ -26,7 +26,9 @@ def hotline_calls(epidemic: Epidemic, seed: int, run: int) -> Calls:
     habits, history = scenario.surveillance, scenario.rehearsal.history_days
     others, ill = (np.random.default_rng([seed, run, part]) for part in (0, 1))
     days = np.arange(-history, scenario.days)
-    level = _WEEK[(scenario.start.weekday() + days) % 7] * others.gamma(_DAILY_SCATTER**-2, _DAILY_SCATTER**2, len(days))
+    level = _WEEK[(scenario.start.weekday() + days) % 7] * others.gamma(
+        _DAILY_SCATTER**-2, _DAILY_SCATTER**2, len(days)
+    )
     background = others.poisson(level[:, None] * town.zone_size * habits.background_calls / 1e5)
 
     calling = (epidemic.cases["onset"] < scenario.days) & (ill.random(len(epidemic.cases)) < habits.callers)
@@ -41,4 +43,8 @@ def lab_results(epidemic: Epidemic) -> tuple[Ints, Ints, Ints]:
     """For each positive result within the simulation: the day of the sample, the day of the result, and the zone."""
     cases = epidemic.cases
     known = cases["reported"] < len(epidemic.tally)
-    return cases["tested"][known].astype(np.int64), cases["reported"][known].astype(np.int64), epidemic.zone_of_cases()[known]
+    return (
+        cases["tested"][known].astype(np.int64),
+        cases["reported"][known].astype(np.int64),
+        epidemic.zone_of_cases()[known],
+    )

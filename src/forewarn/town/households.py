@@ -30,7 +30,11 @@ def settle(people: int, zones: Zones, town: Town, rng: np.random.Generator) -> R
     usual = (town.household_size * crowding * np.average(1 / crowding, weights=zone_size)).clip(1)
     size, children, elderly = (
         np.where(np.isnan(own), default, own)
-        for own, default in ((zones.household_size, usual), (zones.children, town.children), (zones.elderly, town.elderly))
+        for own, default in (
+            (zones.household_size, usual),
+            (zones.children, town.children),
+            (zones.elderly, town.elderly),
+        )
     )
     sizes, ages = [], []
     for zone in np.flatnonzero(zone_size):

@@ -83,9 +83,7 @@ def invented_zones(people: int) -> Zones:
     km = (grid + np.random.default_rng(1).uniform(-0.22, 0.22, grid.shape)) * _ZONE_KM
     corners = (km / (KM_PER_DEGREE * np.array([np.cos(np.radians(_NOWHERE[1])), 1])) + _NOWHERE).round(5)
     cells = [(x, y) for x in range(across) for y in range(down)]
-    rings = {
-        zone: [corners[[x, x, x + 1, x + 1, x], [y, y + 1, y + 1, y, y]]] for zone, (x, y) in enumerate(cells)
-    }
+    rings = {zone: [corners[[x, x, x + 1, x + 1, x], [y, y + 1, y + 1, y, y]]] for zone, (x, y) in enumerate(cells)}
     area = np.array([area_of(own) for own in rings.values()])
     from_middle = np.hypot(*((np.array(cells) + 0.5) / [across, down] - 0.5).T)
     weight, unknown = area * np.exp(-3.5 * from_middle), np.full(len(cells), np.nan)

@@ -132,7 +132,9 @@ def bring_in(net: Network, ill: Illness, policy: Policy, book: Ledger, day: int)
     for n in range(poisson(key, len(net.commuters) * rules.prevalence * ill.rates[WORK] * rules.open[WORK])):
         contact = branch(key, n + 1)
         person = net.commuters[below(contact, _WHO, len(net.commuters))]
-        if uniform(branch(book.key, person), PERMIT) < rules.outside_work and _exposed(book, rules, contact, person, day):
+        if uniform(branch(book.key, person), PERMIT) < rules.outside_work and _exposed(
+            book, rules, contact, person, day
+        ):
             infect(net, ill, book, person, day, _OUTSIDE, _NOBODY, _NOBODY)
 
     key = branch(today, _PASSING)
