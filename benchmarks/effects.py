@@ -40,7 +40,8 @@ def measures() -> None:
         effect, life = np.array([one.immediate for one in real]), np.array([one.half_life for one in real])
         life = life[~np.isnan(life[:, 0])]
         print(
-            f"{treated}, {controls}: {effect[:, 0].mean():.3f}, {((effect[:, 1] < -0.15) & (effect[:, 2] > -0.15)).mean():.0%};",
+            f"{treated}, {controls}: {effect[:, 0].mean():.3f},",
+            f"{((effect[:, 1] < -0.15) & (effect[:, 2] > -0.15)).mean():.0%};",
             f"{len(life) / RUNS:.0%}, {np.median(life[:, 0]):.1f}, {((life[:, 1] < 4) & (life[:, 2] > 4)).mean():.0%};",
             f"{np.mean([excludes_zero(one.immediate) for one in none]):.0%}",
         )

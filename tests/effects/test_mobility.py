@@ -93,7 +93,7 @@ def three_districts(small):
     rows = [
         (week, zone, zone, 1000 - out) for week in (FIRST, SECOND) for zone, out in (("a", 100), ("b", 100), ("c", 0))
     ]
-    return rows + [(FIRST, "a", "c", 100), (FIRST, "b", "c", 100), (SECOND, "a", "c", 100), (SECOND, "b", "c", small)]
+    return [*rows, (FIRST, "a", "c", 100), (FIRST, "b", "c", 100), (SECOND, "a", "c", 100), (SECOND, "b", "c", small)]
 
 
 def test_a_small_flow_is_withheld_and_cannot_be_had_by_subtraction():

@@ -118,5 +118,5 @@ def test_finding_people(ana):
     case = ana.enter("Íñigo Vázquez", "(011) 5555-0101", document="30.123.456")
     for query in ("inigo", "VAZQ iñi", "basques inigo", "+54 11 5555 0101", "0101", "30123456", f"#{case.pk}"):
         assert case.url in ana.post("records/", q=query).text, query
-    for query in ("perez", "%", "_", "\0x", "9" * 30, "²"):
+    for query in ("perez", "%", "_", "\0x", "9" * 30, "⁷"):
         assert "Nobody matches" in ana.post("records/", q=query).text, query

@@ -51,7 +51,7 @@ class Delivery:
     def save(
         self, terminal: Terminal, settings: "Settings", files: Callable[[], Files], inputs: Sequence[Path | None] = ()
     ) -> None:
-        """The first file is the report. One that is None is removed, since an earlier run's would pass for this one's."""
+        """The first file is the report. One that is None is removed, lest an earlier run's pass for this one's."""
         if not self.out:
             if self.form == "table":
                 terminal.tell(say("Add --out DIR for a report."))

@@ -73,7 +73,7 @@ def apart(points: Floats, gap: float) -> Floats:
         push = (steps / lengths * np.maximum(gap - lengths, 0)).sum(axis=1)
         if np.abs(push).max() < 0.01 * gap:
             break
-        points = points + push / 2
+        points = np.asarray(points + push / 2)
     return points
 
 

@@ -1,6 +1,5 @@
 """Uploaded files while they wait. They may hold personal details, so they do not wait long."""
 
-import re
 import secrets
 import shutil
 from datetime import date, timedelta
@@ -11,6 +10,7 @@ from django.core.files.uploadedfile import UploadedFile
 from django.utils import timezone
 
 from forewarn.messages import InputError, say
+from forewarn.web import received
 from forewarn.web.accounts.models import Account
 from forewarn.web.site import room
 from forewarn.web.situation.models import Upload
@@ -26,21 +26,12 @@ def path_of(upload: Upload) -> Path:
     return room().home / "uploads" / upload.folder / upload.name
 
 
-def _safe_name(name: str) -> str:
-    """One that any system can store, with its date and its ending."""
-    name = re.sub(r'[\x00-\x1f<>:"/\\|?*]', "_", name).strip(" .")
-    while len(name.encode()) > 200:
-        name = name[1:]
-    return "_" + name if not name or re.match(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", name, re.IGNORECASE) else name
-
-
 def stage(file: "UploadedFile[Any]", owner: Account, workspace: Workspace, usual_day: date) -> Upload:
-    upload = Upload(owner=owner, folder=secrets.token_hex(12), name=_safe_name(file.name or ""))
+    upload = Upload(owner=owner, folder=secrets.token_hex(12), name=received.safe_name(file))
     path = path_of(upload)
     try:
         path.parent.mkdir(parents=True)
-        with path.open("wb") as target:
-            target.writelines(file.chunks())
+        received.store(file, path)
     except OSError as error:
         shutil.rmtree(path.parent, ignore_errors=True)
         raise InputError(say("The server cannot store the file ({reason}).", reason=error.strerror)) from error

@@ -58,7 +58,12 @@ class Desk:
             self.seen.clear()
 
     def render(self, template: str, status: int = 200, **context: Any) -> HttpResponse:
-        usual = {"desk": self, "municipality": self.municipality, "words": words, "dialled": identity.dialled}
+        usual: dict[str, Any] = {
+            "desk": self,
+            "municipality": self.municipality,
+            "words": words,
+            "dialled": identity.dialled,
+        }
         return pages.render(self.request, f"tracing/{template}.html", status, **usual, **context)
 
 

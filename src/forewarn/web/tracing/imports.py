@@ -5,9 +5,6 @@ Between the two, the rows travel in the form, signed. So no copy of a file waits
 
 from collections import Counter, defaultdict
 from datetime import date, timedelta
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
 
 from django import forms
 from django.core import signing
@@ -16,7 +13,7 @@ from django.shortcuts import get_object_or_404
 
 from forewarn.messages import InputError, Message, say, say_count
 from forewarn.tables.options import TableOptions
-from forewarn.web import kept
+from forewarn.web import kept, received
 from forewarn.web.access import FORM, page
 from forewarn.web.accounts.models import Role
 from forewarn.web.forms import choice, worded
@@ -24,7 +21,6 @@ from forewarn.web.pages import done, render
 from forewarn.web.request import RefusalError, Request
 from forewarn.web.situation.alarms import calls_of
 from forewarn.web.situation.models import FollowUp
-from forewarn.web.situation.staging import _safe_name
 from forewarn.web.tracing import intake, lists, team, words
 from forewarn.web.tracing.desk import Desk, desk_page, ranges
 from forewarn.web.tracing.forms import Line, TracingForm
@@ -65,7 +61,9 @@ class ImportForm(TracingForm):
         named = {role: heading for role in _COLUMNS if (heading := typed[f"column_{role}"])}
         return TableOptions(
             columns={role: "" if heading == "-" else heading for role, heading in named.items()},
-            **{name: typed[name] or None for name in ("date_order", "sheet", "encoding")},
+            date_order=typed["date_order"] or None,
+            sheet=typed["sheet"] or None,
+            encoding=typed["encoding"] or None,
         )
 
 
@@ -83,7 +81,10 @@ def _unpacked(desk: Desk, packed: str) -> tuple[list[lists.Listed], int | None]:
         alarm, plain = signing.loads(packed, salt=_salt(desk), max_age=_LIFETIME)
     except signing.BadSignature:
         raise RefusalError(409, say("That page was too old. Bring the list in again.")) from None
-    rows = [lists.Listed(*first, onset and date.fromisoformat(onset), note) for *first, onset, note in plain]
+    rows = [
+        lists.Listed(row, details, kind, onset and date.fromisoformat(onset), note)
+        for row, details, kind, onset, note in plain
+    ]
     return rows, alarm
 
 
@@ -117,11 +118,7 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
 
 
 def _read(desk: Desk, form: ImportForm) -> lists.Reading:
-    file: Any = form.cleaned_data["file"]
-    with TemporaryDirectory(prefix="forewarn-") as folder:
-        path = Path(folder) / _safe_name(file.name)
-        with path.open("wb") as target:
-            target.writelines(file.chunks())
+    with received.briefly(form.cleaned_data["file"]) as path:
         usual = form.cleaned_data["usual"]
         return lists.read_cases(path, form.options(), usual, lambda name: team.covers(desk.municipality, name))
 

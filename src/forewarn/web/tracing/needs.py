@@ -44,8 +44,9 @@ def table_of(desk: Desk, needs: QuerySet[Need]) -> pl.DataFrame:
             "record", *person, "food", "hygiene", "asked", "ended", "delivered"
         )
     ]
-    desk.seen.update(row[0] for row in rows if row[1] is not None)
-    return pl.DataFrame(rows, _COLUMNS, orient="row")
+    table = pl.DataFrame(rows, _COLUMNS, orient="row")
+    desk.seen.update(table.drop_nulls("name")["record"])
+    return table
 
 
 @desk_page("trace")

@@ -79,7 +79,7 @@ def listing(desk: Desk) -> HttpResponse:
     """A search is posted, which keeps names out of addresses, and so out of histories and proxies' logs."""
     request = desk.request
     shown = request.GET.get("show", "") if request.GET.get("show") in _LISTS else "all"
-    usual = {"lists": {name: title for name, (title, _) in _LISTS.items()}, "shown": shown}
+    usual: dict[str, Any] = {"lists": {name: title for name, (title, _) in _LISTS.items()}, "shown": shown}
     if query := request.POST.get("q", "").strip()[:100]:
         numbers = _found(desk.municipality, query)
         found = _loaded(desk, numbers[:_PAGE])

@@ -135,7 +135,8 @@ def settings(desk: Desk) -> HttpResponse:
         changed = Municipality.objects.get(pk=place.pk)
         vars(changed).update(typed, version=place.version + 1)
         if _save_named(changed, form):
-            parts = [join(form.fields[name].label or "", clean(str(typed[name])), separator=": ") for name in typed]
+            labels = {name: vars(form.fields[name])["label"] for name in typed}
+            parts = [join(label, clean(str(typed[name])), separator=": ") for name, label in labels.items()]
             desk.log("change", join(say("Settings saved"), *parts, separator=" · "))
             return done(desk.request, say("Saved."), place.url + "settings/")
     status = 409 if stale else 400 if form.is_bound else 200

@@ -19,7 +19,7 @@ from forewarn.web.request import Request
 
 REFRESH_SECONDS = 15
 _DECLINE_SHOWN = timedelta(hours=12)
-_WORDS = {
+_WORDS: dict[str, Any] = {
     "bed_types": models.BED_TYPES,
     "beds_of_type": models.BEDS_OF_TYPE,
     "bed_states": models.BED_STATES,

@@ -2,8 +2,6 @@
 
 import hashlib
 from datetime import timedelta
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import polars as pl
@@ -14,6 +12,7 @@ from django.http import HttpResponse, HttpResponseRedirect
 
 from forewarn.messages import InputError, say
 from forewarn.tables.options import TableOptions
+from forewarn.web import received
 from forewarn.web.access import FORM, page
 from forewarn.web.accounts import audit
 from forewarn.web.accounts.models import Role
@@ -26,7 +25,6 @@ from forewarn.web.beds.views.frame import render
 from forewarn.web.forms import Form, choice, worded
 from forewarn.web.pages import done, download, wants_download
 from forewarn.web.request import RefusalError, Request
-from forewarn.web.situation.staging import _safe_name
 
 _SALT = "beds import"
 _LIFETIME = timedelta(hours=12)
@@ -76,10 +74,7 @@ def _example(request: Request) -> pl.DataFrame:
 
 def _read(typed: dict[str, Any]) -> BedList:
     options = TableOptions(sheet=typed["sheet"] or None, encoding=typed["encoding"] or None)
-    with TemporaryDirectory(prefix="forewarn-", ignore_cleanup_errors=True) as scratch:
-        path = Path(scratch, _safe_name(typed["file"].name))
-        with path.open("wb") as target:
-            target.writelines(typed["file"].chunks())
+    with received.briefly(typed["file"]) as path:
         return read_bed_list(path, typed["network"], options)
 
 
