@@ -1,4 +1,4 @@
-"""Independent tasks on this machine's cores or on a Dask cluster. Results come in order, and are the same either way."""
+"""Independent tasks on this machine's cores or on a Dask cluster. The results are the same, and in order."""
 
 import os
 import pickle

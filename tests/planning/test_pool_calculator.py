@@ -1,5 +1,4 @@
 import itertools
-import json
 import re
 from dataclasses import replace
 
@@ -12,8 +11,6 @@ from forewarn.messages import InputError
 from forewarn.planning.pooling.best import PoolSettings, plan
 from forewarn.planning.pooling.formulas import Screening, outlook, with_a_last_pool
 from forewarn.pooled_testing import plan_pools
-from forewarn.reports.pages import render_page
-from forewarn.reports.pool_answer import pool_form_answer
 
 
 def record(people, prevalence, **settings):
@@ -133,23 +130,6 @@ def test_only_the_papers_three_bets_are_called_bets():
 def test_impossible_numbers(cli, flags, said):
     outcome = cli("pool", *flags.split())
     assert (outcome.status, outcome.out) == (2, "") and said in outcome.err
-
-
-ODD = ["", "0", "1", "1.000", "1e-320", "1e999", "nan", "-1", "<b>", "٣", "²", "9" * 5000, "1000000000", "99,9 %", None]
-NAMES = ("people", "prevalence", "correlation", "sensitivity", "specificity", "max_pool_size", "max_sd", "pool_size")
-
-
-@pytest.mark.parametrize("name", NAMES)
-def test_a_form_gets_an_answer_or_a_reason(name):
-    for text, exact in itertools.product(ODD, ("on", "")):
-        fields = {"people": "250", "prevalence": "2%", "sensitivity": "0.9", "exact": exact, name: text}
-        charts, context = pool_form_answer(fields)
-        assert (context["pool"] is None) != (context["pool_problem"] is None)
-        body = render_page("pool_answer.html", "es", {"charts": charts}, **context).decode()
-        assert "<b>" not in body and len(body) < 8000
-        if context["pool"]:
-            assert not re.search(r"\b(nan|inf)\b", body)
-            json.dumps(context["pool"], default=str, allow_nan=False)
 
 
 def test_the_page_opens_with_the_answer(cli, tmp_path):

@@ -27,7 +27,7 @@ FIELD_WORK = [route for route in ROUTES if route.startswith(("/beds/", "/tracing
 
 
 def test_no_route_is_forgotten():
-    assert set(ROUTES) - set(FIELD_WORK) == set(EXPECTED) - {"/pool/"}
+    assert set(ROUTES) - set(FIELD_WORK) == set(EXPECTED)
 
 
 @pytest.mark.both_databases
@@ -41,7 +41,7 @@ def test_every_page(client_of, monkeypatch, role, published):
     for route, least in (EXPECTED | dict.fromkeys([] if role else FIELD_WORK, "viewer")).items():
         open_to_all = least == "anyone" or (least == "published" and (published or role))
         allowed = open_to_all or (least in ROLES and ROLES.index(role) >= ROLES.index(least))
-        for method in ("GET", "POST", "DELETE") if route in ROUTES else ():
+        for method in ("GET", "POST", "DELETE"):
             answer = client_of(role).generic(method, route.replace("N", "1"))
             to_login = answer.status_code == 302 and answer.url.startswith("/login/?next=")
             if not allowed:

@@ -63,7 +63,8 @@ def _monthly(found: Consumption, language: Language) -> Charts:
         return {}, {}
     months = np.flatnonzero(~np.isnan(np.hstack([own.value for own in changes.values()])).all(axis=1))
     names = [effects.day_in_words(found.panel.months[at][0].item(), language, "MMM y") for at in months]
-    traces, series = [], {}
+    traces = []
+    series: dict[str, Floats] = {}
     for at, (name, own) in enumerate(changes.items()):
         parts = {"y": own.value, "array": own.upper - own.value, "arrayminus": own.value - own.lower}
         series |= {f"month {name} {part}": 100 * values[months] for part, values in parts.items()}

@@ -1,27 +1,18 @@
 """The pool calculator's answer, for its own page or inside another."""
 
-from collections.abc import Mapping
 from typing import Any
 
 import numpy as np
 
-from forewarn.messages import InputError, Language, Message, say
-from forewarn.planning.pooling.best import PoolPlan, typed_plan
+from forewarn.messages import Language, Message, say
+from forewarn.planning.pooling.best import PoolPlan
 from forewarn.planning.pooling.formulas import Sizes
 from forewarn.reports import figures
 from forewarn.reports.figures import Figure, Trace
 from forewarn.reports.pages import render_page
 
-Answer = tuple[dict[str, Figure], dict[str, Any]]  # the charts by element id, and the context of pool_answer.html
+Answer = tuple[dict[str, Figure], dict[str, Any]]  # the charts by element id, and `pool` for pool_answer.html
 _MOST_POINTS = 150
-
-
-def pool_form_answer(fields: Mapping[str, object]) -> Answer:
-    """From a form's raw text. What cannot be used gives no charts, and its message as `pool_problem`."""
-    try:
-        return pool_answer(typed_plan(fields))
-    except InputError as error:
-        return {}, {"pool": None, "pool_problem": error.message}
 
 
 def pool_answer(plan: PoolPlan) -> Answer:
@@ -37,12 +28,12 @@ def pool_answer(plan: PoolPlan) -> Answer:
         "settings": plan.settings,
         "choices": _choices(plan),
     }
-    return charts, {"pool": context, "pool_problem": None}
+    return charts, context
 
 
 def pool_page(plan: PoolPlan, language: Language) -> bytes:
     charts, context = pool_answer(plan)
-    return render_page("pool.html", language, {"charts": charts}, as_of=None, simulated=False, **context)
+    return render_page("pool.html", language, {"charts": charts}, as_of=None, simulated=False, pool=context)
 
 
 def pool_headline(plan: PoolPlan) -> Message:

@@ -6,7 +6,7 @@ from django.db import DatabaseError, connection
 from django.http import HttpRequest, JsonResponse
 from django.urls import URLPattern, URLResolver, include, path
 
-from forewarn.web import errors
+from forewarn.web import errors, pooling
 from forewarn.web.api import api
 from forewarn.web.beds import urls as beds
 from forewarn.web.situation import urls as situation
@@ -30,9 +30,10 @@ def every_route(patterns: Sequence[URLPattern | URLResolver], before: str = "/")
             yield before + str(one.pattern), one
 
 
-PAGES = [
+PAGES: list[URLPattern | URLResolver] = [
     path("", include(situation.urlpatterns)),
     path("", include("forewarn.web.accounts.urls")),
+    path("pool/", pooling.calculator),
     path("beds/", include(beds.urlpatterns)),
     path("tracing/", include(tracing.urlpatterns)),
 ]

@@ -63,7 +63,7 @@ def firth(terms: Floats, events: Floats, patients: Floats | float = 1.0) -> Regr
         coefficients, (penalised, likelihood, risk, information) = coefficients + step, tried
         if np.abs(step).max() < 1e-6:
             break
-    return Regression(coefficients, np.linalg.pinv(information, hermitian=True), likelihood)
+    return Regression(coefficients, np.linalg.pinv(information, hermitian=True).astype(np.float64), likelihood)
 
 
 @dataclass(frozen=True)

@@ -88,7 +88,7 @@ class Degrees(forms.FloatField):
 
     widget = forms.TextInput
 
-    def to_python(self, value: Any) -> float | None:
+    def to_python(self, value: Any) -> Any:
         read = pl.select(cells.degrees(pl.lit(value or "", pl.String))).item()
         return super().to_python(value if read is None else read)
 
@@ -111,7 +111,7 @@ class _PatientForm(ActionForm):
     referral = worded(choice({}, required=False), say("Referred from"))
     admitted = worded(day(), say("Day of admission"))
 
-    def __init__(self, request: Request, network: int, own: int | None, initial: Mapping[str, Any]) -> None:
+    def __init__(self, request: Request, network: int, own: int, initial: Mapping[str, Any]) -> None:
         super().__init__(request, initial)
         others = Hospital.objects.filter(network=network).exclude(pk=own).order_by("key")
         self.others = {str(one.pk): one for one in others if not one.closed or one.pk == initial.get("referral")}

@@ -19,7 +19,7 @@ _RISKS = ["low", "medium", "high", "unknown"]
 
 def invent_network(name: str, sites: Sequence[Site], days: int, rng: np.random.Generator) -> list[Hospital]:
     network: Network = estate.network_called(name)[0]
-    hospitals = []
+    hospitals: list[Hospital] = []
     for called, lat, lon, sizes in sites:
         hospital = estate.hospital_called(network, called)[0]
         hospital.lat, hospital.lon = lat, lon

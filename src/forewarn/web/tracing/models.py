@@ -114,7 +114,7 @@ class Person(models.Model):
         self.searched = identity.searched(self.name, self.phone, self.document, self.reference)
         return self
 
-    def save(self, **options: Any) -> None:  # type: ignore[override]
+    def save(self, **options: Any) -> None:
         self.keyed()
         super().save(**options)
 
