@@ -3,10 +3,10 @@ import pytest
 
 from forewarn.simulation.examples import mobility
 from tests.effects.test_readings import readings
-from tests.reports.test_pages import AWKWARD, browser, opened, plotted  # noqa: F401
+from tests.reports.test_pages import AWKWARD, opened, plotted
 
 
-def test_mobility(cli, tmp_path, browser):  # noqa: F811
+def test_mobility(cli, tmp_path, browser):
     for name, content in mobility.files(0).items():
         (tmp_path / name).write_bytes(content.replace(b"Cuarentena", b"<b>{0}</b>"))
     tables = ("--zones", "flujos_zonas.csv", "--districts", "flujos_comunas.csv", "--measures", "flujos_medidas.csv")
@@ -26,7 +26,7 @@ def test_mobility(cli, tmp_path, browser):  # noqa: F811
     assert cli("mobility", "index.csv", "--table", "measures").status == 2
 
 
-def test_electricity(cli, tmp_path, browser):  # noqa: F811
+def test_electricity(cli, tmp_path, browser):
     names = pl.Series(AWKWARD[:3])
     table = readings().with_columns(district=names.gather(readings()["meter"] - 1), sector=pl.lit(AWKWARD[0]))
     table.write_parquet(tmp_path / "a.parquet")

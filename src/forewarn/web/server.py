@@ -43,6 +43,8 @@ def listen(port: int, proxy: str | None = None) -> Any:
             port=port,
             threads=_THREADS,
             connection_limit=400,
+            # Pages go out whole, since the main loop spins for as long as a thread is sending part of one.
+            send_bytes=2**20,
             ident="Forewarn",
             # A little over the limit is let through, so that it gets a page that explains.
             max_request_body_size=2 * room().upload_limit + 2**20,

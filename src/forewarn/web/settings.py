@@ -37,6 +37,8 @@ AUTH_PASSWORD_VALIDATORS = [
     {"NAME": "django.contrib.auth.password_validation.CommonPasswordValidator"},
     {"NAME": "django.contrib.auth.password_validation.NumericPasswordValidator"},
 ]
+# One process serves a room, so its own memory can be the cache.
+SESSION_ENGINE = "django.contrib.sessions.backends.cached_db"
 SESSION_COOKIE_AGE = 14 * 3600  # a long shift
 CSRF_COOKIE_HTTPONLY = True
 CSRF_FAILURE_VIEW = "forewarn.web.errors.csrf_failure"
