@@ -13,7 +13,7 @@ from importlib import metadata
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
-from forewarn import __version__, extras
+from forewarn import extras
 from forewarn.messages import InputError, say
 
 Shared = TypeVar("Shared")
@@ -114,7 +114,7 @@ def _unpacked_task(packed: bytes, item: Any) -> Any:
 
 
 def _versions() -> str:
-    return f"forewarn {__version__}, numpy {metadata.version('numpy')}"
+    return ", ".join(f"{name} {metadata.version(name)}" for name in ("forewarn", "numpy"))
 
 
 def _cluster_task(versions: str, packed: bytes, item: bytes) -> Any:

@@ -5,6 +5,7 @@ import pytest
 from forewarn.backtest.outbreaks import OutbreakSettings, backtest_alarms
 from forewarn.backtest.planting import plant_outbreaks
 from forewarn.messages import InputError
+from forewarn.parallel import Workers
 from tests.alarms.panels import counts, panel_of
 
 SETTINGS = OutbreakSettings(sizes=(0, 3.5, 200), days=(1, 5), budgets=(0.01, 0.05), outbreaks=300)
@@ -45,7 +46,7 @@ def test_the_excess_score_beats_the_slope_and_ears(rows):
 
 def test_it_repeats_itself_and_reports_progress(rows):
     steps = []
-    assert backtest_alarms(PANEL, SETTINGS, lambda *step: steps.append(step)).equals(rows)
+    assert backtest_alarms(PANEL, SETTINGS, Workers(progress=lambda *step: steps.append(step))).equals(rows)
     assert steps == [(done, 6) for done in range(1, 7)]
 
 

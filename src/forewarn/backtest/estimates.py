@@ -1,6 +1,6 @@
 """Replay past mornings on what was known then, and score each method's estimate of the week's cases."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 
@@ -15,6 +15,7 @@ from forewarn.estimates.silences import screen
 from forewarn.messages import InputError, Note, say
 from forewarn.morning import METHODS, Method, estimate
 from forewarn.panel import Floats, Panel
+from forewarn.parallel import Workers
 
 BASELINE = "last-week"
 _DEFAULT_DAYS = 112
@@ -41,19 +42,18 @@ def backtest_estimates(
     since: date | None = None,
     step: int = 3,
     fit: FitSettings | None = None,
-    progress: Callable[[int, int], None] | None = None,
+    workers: Workers | None = None,
 ) -> Backtest:
     """The truth is the panel's own cases, so the last morning replayed is the last complete day."""
     days = _mornings(panel, since, step)
     weeks = recent_sums(panel.cases, 7, panel.days).clip(0)
-    frames, delays = [], {}
-    for done, day in enumerate(days, 1):
-        known = panel.known_on(panel.date_of(day))
-        delays[known.as_of] = known.lab_delay
-        estimates = week_estimates(known, methods, fit)
-        frames += [_scored(method, known, quantiles, weeks[day]) for method, quantiles in estimates.items()]
-        if progress:
-            progress(done, len(days))
+    replayed = dict(zip(days, (workers or Workers()).map(_replay, (panel, methods, fit), days), strict=True))
+    delays = {panel.date_of(day): delay for day, (delay, _) in replayed.items()}
+    frames = [
+        _scored(method, panel, day, quantiles, weeks[day])
+        for day, (_, estimates) in replayed.items()
+        for method, quantiles in estimates.items()
+    ]
     rows, notes = _common_ground(pl.concat(frames).fill_nan(None).drop_nulls("truth"))
     rows = rows.with_columns(lab_delay=pl.col("date").replace_strict(delays, return_dtype=pl.Float64))
     rows = rows.with_columns(waiting=_waiting_errors(rows, weeks, panel))
@@ -65,6 +65,12 @@ def backtest_estimates(
         float(np.mean(rows["lab_delay"].to_numpy())),
         notes,
     )
+
+
+def _replay(shared: tuple[Panel, Sequence[Method], FitSettings | None], day: int) -> tuple[int, dict[str, Floats]]:
+    panel, methods, fit = shared
+    known = panel.known_on(panel.date_of(day))
+    return known.lab_delay, week_estimates(known, methods, fit)
 
 
 def _mornings(panel: Panel, since: date | None, step: int) -> list[int]:
@@ -118,14 +124,14 @@ def repeat_last_week(panel: Panel) -> Floats:
     return np.asarray(np.expm1(weeks[-1][:, None] + spread).clip(0))
 
 
-def _scored(method: str, known: Panel, quantiles: Floats, truth: Floats) -> pl.DataFrame:
+def _scored(method: str, panel: Panel, day: int, quantiles: Floats, truth: Floats) -> pl.DataFrame:
     # Rounding in expm1(log1p(x)) must not put an exact count outside its own interval.
     quantiles = quantiles.round(6)
     return pl.DataFrame(
         {
             "method": method,
-            "date": known.as_of,
-            "district": known.districts,
+            "date": panel.date_of(day),
+            "district": panel.districts,
             "position": np.arange(len(truth)),
             "truth": truth,
             **dict(zip(QUANTILES, quantiles.T, strict=True)),

@@ -1,6 +1,6 @@
 """How well each detector finds outbreaks planted in the user's own history, against its false alarms."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product
 
@@ -12,6 +12,7 @@ from forewarn.backtest.detectors import Detector, Verdicts, available_detectors
 from forewarn.backtest.planting import WARM_UP, Planted, plant_outbreaks
 from forewarn.messages import InputError, say
 from forewarn.panel import Floats, Panel
+from forewarn.parallel import Workers
 
 _LEAST_DAYS = 14  # on which an outbreak can begin
 _MOST_ROUNDS = 60
@@ -61,9 +62,9 @@ class _Rule:
 
 
 def backtest_alarms(
-    panel: Panel, settings: OutbreakSettings = OutbreakSettings(), progress: Callable[[int, int], None] | None = None
+    panel: Panel, settings: OutbreakSettings = OutbreakSettings(), workers: Workers | None = None
 ) -> pl.DataFrame:
-    """A row per detector, budget, and size and speed of outbreak. `progress` hears of steps done, and of all.
+    """A row per detector, budget, and size and speed of outbreak.
 
     `budget` is null for the detector's own threshold. `false_alarms` is the share of district-days with an alarm in the
     history as it is, real outbreaks included. `detected` is the share of `outbreaks` with an alarm while they lasted,
@@ -71,21 +72,28 @@ def backtest_alarms(
     """
     _require_history(panel, settings)
     detectors = available_detectors(panel, settings.excess)
-    rules = {detector: _rules(detector.judge(panel), settings.budgets) for detector in detectors}
+    rules = [_rules(detector.judge(panel), settings.budgets) for detector in detectors]
     kinds = list(product(settings.sizes, settings.days))
-    rows = []
-    for step, (size, days) in enumerate(kinds, start=1):
-        delays: dict[Detector, list[Floats]] = {detector: [] for detector in detectors if rules[detector]}
-        for planted in _rounds(panel, size, days, settings):
-            for detector, found in delays.items():
-                found.append(_delays(detector, rules[detector], replace(panel, calls=planted.calls), planted, days))
-        for detector, found in delays.items():
-            for rule, delay in zip(rules[detector], np.hstack(found), strict=True):
-                rows.append((detector.name, rule.budget, rule.false_alarms, size, days, *_summary(delay)))
-        if progress:
-            progress(step, len(kinds))
+    rows = [row for own in (workers or Workers()).map(_one_kind, (panel, settings, rules), kinds) for row in own]
     order = pl.col("detector").cast(pl.Enum([detector.name for detector in detectors]))
     return pl.DataFrame(rows, schema=_SCHEMA, orient="row").sort(order, "budget", "size", "days")
+
+
+def _one_kind(
+    shared: tuple[Panel, OutbreakSettings, list[list[_Rule]]], kind: tuple[float, int]
+) -> list[tuple[object, ...]]:
+    """The rows for one size and speed. Detectors are made anew, since they cannot be sent to another process."""
+    (panel, settings, all_rules), (size, days) = shared, kind
+    rules = dict(zip(available_detectors(panel, settings.excess), all_rules, strict=True))
+    delays: dict[Detector, list[Floats]] = {detector: [] for detector, own in rules.items() if own}
+    for planted in _rounds(panel, size, days, settings):
+        for detector, found in delays.items():
+            found.append(_delays(detector, rules[detector], replace(panel, calls=planted.calls), planted, days))
+    return [
+        (detector.name, rule.budget, rule.false_alarms, size, days, *_summary(delay))
+        for detector, found in delays.items()
+        for rule, delay in zip(rules[detector], np.hstack(found), strict=True)
+    ]
 
 
 def _require_history(panel: Panel, settings: OutbreakSettings) -> None:

@@ -28,6 +28,7 @@ from forewarn.cli import (
     refresh,
     risk,
     room,
+    simulate,
     tables,
     usage,
 )
@@ -57,7 +58,7 @@ _QUESTIONS: Sequence[tuple[Message, Sequence[Entry]]] = (
             estimates.correct_delays,
         ),
     ),
-    (say("What do we do?"), (pool.COMMANDS, risk.COMMANDS)),
+    (say("What do we do?"), (simulate.COMMANDS, pool.COMMANDS, risk.COMMANDS)),
     (say("Did it work?"), (mobility.mobility, electricity.electricity)),
     (
         say("Can we trust the figures?"),

@@ -1,8 +1,5 @@
 """forewarn archive ..."""
 
-import sys
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Literal
 
@@ -30,16 +27,6 @@ Published = Annotated[str, Option(metavar="DATE", help=mark("The day on which th
 Day = Annotated[str | None, Option(metavar="DATE", help=mark("The day (default: the latest publication)."))]
 Confirm = Annotated[bool, Option("--confirm", help=mark("Accept duplicate keys, or the loss of many rows."))]
 Counted = Annotated[Literal["cases", "deaths"], Option(help=mark("What to count."))]
-
-
-@contextmanager
-def progress(terminal: Terminal, task: Message) -> Iterator[Callable[[int, int], None]]:
-    """A bar for a person who is watching, and nothing in a scheduler's log."""
-    if sys.stderr.isatty():
-        with terminal.progress(task) as advance:
-            yield advance
-    else:
-        yield lambda done, total: None
 
 
 def describe(publication: "Publication") -> Message:
@@ -83,7 +70,7 @@ def add(
         raise InputError(say("A new archive needs --key: the column, or columns, that identify a record."))
     names = [*key, *(more_keys or ())] if key else catalogue.open_catalogue(to).key
     kept = tuple(keep or (catalogue.open_catalogue(to).keep if catalogue.is_archive(to) else ()))
-    with progress(terminal, say("Archiving")) as advance:
+    with terminal.progress(say("Archiving")) as advance:
         snapshot = read_snapshot(file, names, kept, sheet, encoding)
         added = writer.add(
             to, snapshot, day, file.name, keep=kept, confirmed=confirm, replacing=replace, progress=advance
@@ -104,7 +91,7 @@ def export(
     from forewarn.archive import rebuild
     from forewarn.tables import verbatim
 
-    with progress(terminal, say("Reading the archive")):
+    with terminal.progress(say("Reading the archive")):
         publication, table = rebuild.export(folder, parse_date(as_of))
     terminal.tell(say("This is the publication of {day}.", day=publication.published))
     if out:
@@ -132,7 +119,7 @@ def history(
 ) -> None:
     from forewarn.archive import catalogue, questions
 
-    with progress(terminal, say("Reading the archive")):
+    with terminal.progress(say("Reading the archive")):
         found = catalogue.reading(folder, lambda listed: questions.history(listed, values))
     terminal.show(found, form)
 
@@ -150,7 +137,7 @@ def changes(
 
     first, last = parse_date(since), parse_date(as_of)
     assert first
-    with progress(terminal, say("Reading the archive")):
+    with terminal.progress(say("Reading the archive")):
         found = catalogue.reading(folder, lambda listed: questions.changes(listed, first, last))
     terminal.show(found, form)
 
@@ -177,7 +164,7 @@ def withdraw(terminal: Terminal, *, folder: Folder, published: Published) -> Non
 
     day = parse_date(published)
     assert day
-    with progress(terminal, say("Archiving")):
+    with terminal.progress(say("Archiving")):
         kept = writer.withdraw(folder, day)
     terminal.tell(say("The publication of {day} is withdrawn. To undo that, add {path}", day=day, path=str(kept)))
 
@@ -188,7 +175,7 @@ def verify(terminal: Terminal, *, folder: Folder, form: flags.FormatFlag = "tabl
 
     from forewarn.archive import catalogue, questions, storage
 
-    with progress(terminal, say("Reading the archive")) as advance:
+    with terminal.progress(say("Reading the archive")) as advance:
         while True:  # a writer that finishes meanwhile clears away files that this list still names
             try:
                 listed = catalogue.open_catalogue(folder)

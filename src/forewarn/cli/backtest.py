@@ -8,6 +8,7 @@ from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
+from forewarn.cli.workers import WorkerFlags
 from forewarn.messages import InputError, join, mark, say
 
 
@@ -23,6 +24,7 @@ def backtest(
         list[str] | None, Option(metavar="NAME", help=mark("Only these methods: fused, labs-only, regression."))
     ] = None,
     fitting: flags.FitFlags,
+    cores: WorkerFlags,
     reading: flags.ReadingFlags,
     form: flags.FormatFlag = "table",
 ) -> None:
@@ -39,9 +41,9 @@ def backtest(
     first, how = parse_date(since), settings.fit.settings()
     read = settings.inputs("calls", "cases", "districts")
     terminal.tell_notes(read.notes)
-    with terminal.progress(say("Replaying")) as progress:
+    with cores.working(terminal, say("Replaying")) as workers:
         methods = [name for name in METHODS if name in (method or METHODS)]
-        replayed = backtest_estimates(read.panel, methods, first, step, how, progress)
+        replayed = backtest_estimates(read.panel, methods, first, step, how, workers)
     terminal.tell_notes(replayed.notes)
     best, *more = verdict(replayed)
     terminal.tell(join(join(best, ".", separator=""), *more))
@@ -75,6 +77,7 @@ def backtest_alarms(
     days: Annotated[list[int] | None, Option(metavar="N", help=mark("Days an outbreak takes to reach it."))] = None,
     seed: flags.Seed = 0,
     budget: flags.BudgetFlags,
+    cores: WorkerFlags,
     reading: flags.ReadingFlags,
     form: flags.FormatFlag = "table",
 ) -> None:
@@ -98,8 +101,8 @@ def backtest_alarms(
     )
     read = settings.inputs("calls", optional=("districts",))
     terminal.tell_notes(read.notes)
-    with terminal.progress(say("Replaying")) as progress:
-        scores = outbreaks.backtest_alarms(read.panel, how, progress)
+    with cores.working(terminal, say("Replaying")) as workers:
+        scores = outbreaks.backtest_alarms(read.panel, how, workers)
     if form == "table":
         terminal.tell(say("With every detector set to {share:.1%} false alarms:", share=excess.false_alarms))
     terminal.show(overview(scores, excess.false_alarms) if form == "table" else scores, form)

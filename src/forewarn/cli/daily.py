@@ -8,7 +8,7 @@ from typer import Exit, Option
 
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
-from forewarn.cli.archive import Confirm, describe, progress
+from forewarn.cli.archive import Confirm, describe
 from forewarn.cli.command import command
 from forewarn.cli.init import Folder, Morning
 from forewarn.cli.terminal import Format, Terminal
@@ -92,7 +92,7 @@ def _take_files(terminal: Terminal, workspace: "Workspace", morning: date, confi
 
     refused: Problems = {}
     workspace.inbox.mkdir(exist_ok=True)
-    with progress(terminal, say("Archiving")):
+    with terminal.progress(say("Archiving")):
         arrivals = list(take_inbox(workspace, morning, confirmed))
     for arrival in arrivals:
         terminal.tell_notes(note for note in arrival.notes if note.warning or not arrival.added)

@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
-from forewarn.cli.archive import Counted, progress
+from forewarn.cli.archive import Counted
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, join, mark, say
@@ -116,7 +116,7 @@ def archived_counts(
         terminal.tell_notes(doubts_about(listed, used, _how(settings, kind)))
         return counts
 
-    with progress(terminal, say("Reading the archive")) as advance:
+    with terminal.progress(say("Reading the archive")) as advance:
         return catalogue.reading(_archive_of(source, kind), count)
 
 

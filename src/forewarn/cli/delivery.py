@@ -1,7 +1,7 @@
 """How the commands around the morning run read a plain list, show their table and save their report."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     import polars as pl
 
     from forewarn.configuration import Settings
+    from forewarn.tables.inputs import Reading
     from forewarn.tables.options import TableOptions
 
 Files = Mapping[str, "bytes | pl.DataFrame | None"]
@@ -33,6 +34,15 @@ class ListFlags:
         from forewarn.configuration import validated
 
         return validated(flags.ReadingFlags(**vars(self)).changes(), None).tables.options()
+
+
+def reading_of(given: flags.ReadingFlags, settings: "Settings") -> "Reading":
+    """The columns and sheets in forewarn.toml are those of the morning's tables, so only the flags' apply here."""
+    from forewarn.configuration import validated
+
+    own, saved = validated(given.changes(), None).reading(), settings.tables.options()
+    shared = replace(own.all_tables, date_order=saved.date_order, decimal=saved.decimal, encoding=saved.encoding)
+    return replace(own, all_tables=shared, aliases=settings.aliases)
 
 
 @dataclass

@@ -6,7 +6,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from forewarn import extras
-from forewarn.cli.archive import progress
 from forewarn.cli.daily import run_daily, workspace_settings
 from forewarn.cli.init import make_workspace
 from forewarn.cli.refresh import write_backtest
@@ -32,7 +31,7 @@ def fill_workspace(terminal: Terminal, folder: Path, province: Province, seed: i
     final_day, silent = province.panel().as_of, Silent(terminal.language, language_is_fixed=True)
     confirmed = {"clasificacion": ["Confirmado"]}
     values = {"lang": terminal.language, "simulated": True, "lab_delay": 10, "cases": {"where": confirmed}}
-    with TemporaryDirectory(prefix="forewarn-") as name, progress(terminal, say("Archiving")) as advance:
+    with TemporaryDirectory(prefix="forewarn-") as name, terminal.progress(say("Archiving")) as advance:
         scratch = Path(name)
         for done, back in enumerate(reversed(range(_PUBLICATIONS))):
             last_day = final_day - timedelta(days=back)

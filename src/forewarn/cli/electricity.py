@@ -11,8 +11,8 @@ from typer import Argument, Option
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
-from forewarn.cli.delivery import Delivery
-from forewarn.cli.effects import BASELINE, Measures, glance, reading_of
+from forewarn.cli.delivery import Delivery, reading_of
+from forewarn.cli.effects import BASELINE, Measures, glance
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
 

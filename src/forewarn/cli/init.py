@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
-from forewarn.cli.archive import describe, progress
+from forewarn.cli.archive import describe
 from forewarn.cli.command import command
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, join, mark, say
@@ -179,7 +179,7 @@ def make_workspace(
     with storage.writing(folder):
         for name, feed in workspace.feeds.items():
             for published, path in dated[name]:
-                with progress(terminal, say("Archiving")):
+                with terminal.progress(say("Archiving")):
                     publications, _ = inbox.archive_file(path, [feed], published)
                 for added in publications:
                     terminal.tell(describe(added))

@@ -6,7 +6,6 @@ from typing import Annotated
 from typer import Option
 
 from forewarn.cli import flags
-from forewarn.cli.archive import progress
 from forewarn.cli.command import command
 from forewarn.cli.delivery import ResultFlags
 from forewarn.cli.flags import chosen, flag
@@ -62,7 +61,7 @@ def care_home(
     texts = chosen(**vars(chances), **vars(laboratory), pool_size=pool_size)
     typed = {name: (typed_whole if name.endswith("size") else typed_number)(text) for name, text in texts.items()}
     how = CareHomeSettings(**chosen(**vars(home), **typed, every=tuple(every) if every else None, seed=seed))
-    with progress(terminal, say("Simulating")) as advance:
+    with terminal.progress(say("Simulating")) as advance:
         found = study(how, advance)
     terminal.tell(care_home_headline(found))
     results.show(terminal, found.days if by_day else found.testing)

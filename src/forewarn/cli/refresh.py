@@ -62,6 +62,7 @@ def write_backtest(terminal: Terminal, workspace: "Workspace", morning: date) ->
     from forewarn.backtest.estimates import backtest_estimates
     from forewarn.cli.kept_mornings import as_it_was_run
     from forewarn.morning import METHODS
+    from forewarn.parallel import Workers
     from forewarn.reports.backtest import backtest_report
     from forewarn.tables.output import write_files
     from forewarn.workspace.kept_pages import page_bytes
@@ -69,7 +70,9 @@ def write_backtest(terminal: Terminal, workspace: "Workspace", morning: date) ->
     with as_it_was_run(workspace, morning) as settings:
         read = settings.inputs("calls", "cases", "districts")
     with terminal.progress(say("Replaying")) as progress:
-        replayed = backtest_estimates(read.panel, list(METHODS), None, 3, settings.fit.settings(), progress)
+        replayed = backtest_estimates(
+            read.panel, list(METHODS), None, 3, settings.fit.settings(), Workers(progress=progress)
+        )
     tables = {"methods": replayed.summary, "districts": replayed.by_district, "dates": replayed.by_date}
     kept = page_bytes(backtest_report(replayed, [], settings.simulated), tables, morning)
     write_files(workspace.folder / "results", {"backtest.zip": kept})

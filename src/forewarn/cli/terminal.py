@@ -2,18 +2,20 @@
 
 import re
 import sys
+import time
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from forewarn.messages import Language, Message, Note, say, show
+from forewarn.messages import Language, Message, Note, join, say, show
 
 if TYPE_CHECKING:
     import polars as pl
 
 Format = Literal["table", "csv", "json"]
 _ROWS_SHOWN = 60
+_SECONDS_BETWEEN_LINES = 5
 _WIDEST_UNWRAPPED = 30
 _CONTROL_CHARACTERS = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")
 
@@ -76,13 +78,30 @@ class Terminal:
 
     @contextmanager
     def progress(self, task: Message) -> Iterator[Callable[[int, int], None]]:
-        """Yields a function to call with the steps done and the steps in all."""
+        """Yields a function to call with the steps done and the steps in all.
+
+        It draws a bar for a person who is watching, and in a scheduler's log only a line for long work.
+        """
+        if not sys.stderr.isatty():
+            yield self._occasional(task)
+            return
         from rich.console import Console
         from rich.progress import Progress
 
         with Progress(console=Console(stderr=True), redirect_stdout=False) as bar:
             identifier = bar.add_task(task.render(self.language), total=None)
             yield lambda done, total: bar.update(identifier, completed=done, total=total)
+
+    def _occasional(self, task: Message) -> Callable[[int, int], None]:
+        last = time.monotonic()
+
+        def advance(done: int, total: int) -> None:
+            nonlocal last
+            if time.monotonic() - last > _SECONDS_BETWEEN_LINES:
+                last = time.monotonic()
+                self.tell(join(task, f"{done / total:.0%}", separator=": "))
+
+        return advance
 
 
 class Silent(Terminal):

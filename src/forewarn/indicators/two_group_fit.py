@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, get_args
 
 import numpy as np
 
@@ -119,7 +119,8 @@ def fit_groups(
     counts = counts[first_day:]
     problem = _Problem(disease, deaths, people, to_mobile, ~np.isnan(counts), weekly(np.nan_to_num(counts)))
     _require_enough(problem)
-    rng, rivals = np.random.default_rng(seed), ("two-groups", "one-group", "one-group-change")
+    rng = np.random.default_rng(seed)
+    rivals: tuple[Rival, ...] = get_args(Rival)
     found = {
         model: _descend(lambda values: problem.residuals(model, values), problem.limits(model), rng)  # noqa: B023
         for model in rivals

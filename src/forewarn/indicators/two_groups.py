@@ -48,7 +48,7 @@ class GroupDisease:
 
 @dataclass(frozen=True, kw_only=True)
 class TwoGroups:
-    """The first four are the people that one case infects while all are susceptible. The defaults are the paper's Spain."""
+    """The first four are the people that one case infects while all are susceptible. Defaults: the paper's Spain."""
 
     r_cautious: float = 0.67  # in its own group
     r_mobile: float = 3.57

@@ -121,11 +121,14 @@ def bars(x: Values, y: Values, name: Message | str, colour: str = PALE, hatched:
     return {"type": "bar", "x": x, "y": y, "name": name, "marker": {"color": colour, **pattern}}
 
 
-def band(x: Values, lower: Values, upper: Values, name: Message | str, opacity: float) -> list[Trace]:
+def band(
+    x: Values, lower: Values, upper: Values, name: Message | str, opacity: float, colour: str = BLUE
+) -> list[Trace]:
+    red, green, blue = bytes.fromhex(colour[1:])
     edge = {"x": x, "mode": "lines", "line": {"width": 0}, "name": name}
     return [
         edge | {"y": lower, "showlegend": False},
-        edge | {"y": upper, "fill": "tonexty", "fillcolor": f"rgba(23,99,166,{opacity})"},
+        edge | {"y": upper, "fill": "tonexty", "fillcolor": f"rgba({red},{green},{blue},{opacity})"},
     ]
 
 

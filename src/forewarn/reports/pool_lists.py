@@ -101,5 +101,5 @@ def history_page(found: History, language: Language, simulated: bool) -> bytes:
         found=found.record(),
         more_sites=found.sites.height > sites.height,
         notes=found.notes,
-        **context,
+        pool=context,
     )

@@ -71,7 +71,7 @@ def calibrate(prepared: Prepared, observed: Observed, runs: int, seed: int, work
             best = points[np.argsort(distance, kind="stable")[:_KEPT]]
             proposals.append((best.mean(axis=0), 2 * np.cov(best.T) + 1e-5 * np.eye(2)))
         drawn = _drawn(rng, batch, limits, proposals[-1] if done else None)
-        tasks = [(len(points) + at, *np.exp(point).tolist()) for at, point in enumerate(drawn)]
+        tasks = [(len(points) + at, float(r), float(first)) for at, (r, first) in enumerate(np.exp(drawn))]
         tell = workers.progress
         counting = replace(workers, progress=tell and (lambda n, _: tell(len(points) + n, batch * _ROUNDS)))  # noqa: B023
         daily = np.array(counting.map(_run, (model, observed.counted, seed), tasks, threads=True))

@@ -27,6 +27,7 @@ class Variant:
     name: Message | str
     model: Model
     shown: bool = True  # false for one that is run only to be compared with
+    as_written: bool = False  # it has all of a scenario's measures
 
 
 @dataclass(frozen=True)
@@ -190,7 +191,8 @@ def compare(prepared: Sequence[Prepared], runs: int, seed: int, workers: Workers
             say(
                 'Under "{name}" the epidemic is not over by the last day, so part of any saving may only be a delay.',
                 name=variant.name,
-            )
+            ),
+            warning=True,
         )
         for variant, own in ensemble.shown
         if unfinished(own)
@@ -212,10 +214,11 @@ def _by_measure(model: Model) -> tuple[list[Variant], list[Contrast]]:
     names = _distinct([name_of(measure, number) for number, measure in enumerate(measures)])
     variants = [Variant(none, model.under(scenario.changed(measure=())))]
     variants += [
-        Variant(name, model.under(scenario.changed(measure=(own,)))) for name, own in zip(names, measures, strict=True)
+        Variant(name, model.under(scenario.changed(measure=(own,))), as_written=len(measures) == 1)
+        for name, own in zip(names, measures, strict=True)
     ]
     if len(measures) > 1:
-        variants.append(Variant(say("All measures"), model))
+        variants.append(Variant(say("All measures"), model, as_written=True))
     contrasts = [Contrast(variant.name, at, 0, none) for at, variant in enumerate(variants) if at]
     together = len(variants) - 1
     for at, name in enumerate(names if len(measures) > 1 else ()):
@@ -232,7 +235,7 @@ def _by_scenario(prepared: Sequence[Prepared]) -> tuple[list[Variant], list[Cont
     if len({(scenario.start, scenario.days) for scenario in scenarios}) > 1:
         raise InputError(say("The scenarios cover different dates. Give them all the same start and days."))
     names = _distinct([own.name or say("Scenario {n}", n=number) for number, own in enumerate(scenarios, start=1)])
-    variants = [Variant(name, one.model) for name, one in zip(names, prepared, strict=True)]
+    variants = [Variant(name, one.model, as_written=True) for name, one in zip(names, prepared, strict=True)]
     return variants, [Contrast(name, at, 0, names[0]) for at, name in enumerate(names) if at]
 
 

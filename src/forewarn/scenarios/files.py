@@ -153,7 +153,8 @@ def _check_sense(scenario: Scenario, file: str | None) -> None:
         above = [a > b for a, b in zip(getattr(disease, rarer), getattr(disease, commoner), strict=True)]
         if any(above):
             problem = say(
-                "from age {age} it is above disease.{other}. Both are shares of all infections: lower it, or raise that.",
+                "from age {age} it is above disease.{other}. Both are shares of all infections: "
+                "lower it, or raise that.",
                 age=10 * above.index(True),
                 other=commoner,
             )

@@ -32,7 +32,6 @@ class Preparer:
 
     people: int | None = None
     days: int | None = None
-    reading: TableOptions = field(default_factory=TableOptions)  # of the places, over what the scenario says
     _towns: dict[str, BuiltTown] = field(default_factory=dict)
 
     def prepare(self, source: ScenarioSource | None) -> Prepared:
@@ -73,8 +72,7 @@ class Preparer:
         if town.places:
             from forewarn.tables.venues import read_venues
 
-            given = {name: value for name, value in vars(self.reading).items() if value}
-            options = TableOptions(**town.places.model_dump(exclude={"file"}) | given)
+            options = TableOptions(**town.places.model_dump(exclude={"file"}))
             listed, said = read_venues(town.places.file, zones, town.zones is not None, options)
             notes += said
         built = build_town(town, people, zones, listed)

@@ -14,6 +14,11 @@ from forewarn.scenarios.comparing import Contrast, Ensemble, Variant, check_runs
 from forewarn.scenarios.preparing import Prepared
 from forewarn.town.epidemic import Epidemic, Model, run_epidemic
 from forewarn.town.feeds import Calls, hotline_calls, lab_results
+from forewarn.town.scenario import Response
+
+USUAL_RESPONSE = Response(
+    close=("school", "public"), contacts=0.6, testing=0.8, result_days=2.0, isolation=0.8, tracing=0.6
+)
 
 
 @dataclass(frozen=True)
@@ -75,6 +80,9 @@ class Rehearsed:
 def rehearse(prepared: Prepared, runs: int, seed: int, workers: Workers) -> Rehearsed:
     check_runs(runs, seed)
     model, notes = prepared.model, list(prepared.notes)
+    if not model.scenario.response:
+        model = replace(model, scenario=model.scenario.changed(response=(USUAL_RESPONSE,)))
+        notes.append(Note(say("The scenario has no [[response]], so a strict one is tried, to the last day.")))
     results = workers.map(_run, (model, seed), range(runs))
     warnings = [own for own, _ in results]
     never, on_lab, on_alarm = say("No response"), say("Acting on lab results"), say("Acting on the alarm")
@@ -91,9 +99,11 @@ def rehearse(prepared: Prepared, runs: int, seed: int, workers: Workers) -> Rehe
             "In {n} runs the alarm never came, and nothing was done on it.",
             silent,
         )
-        notes.append(Note(missed))
+        notes.append(Note(missed, warning=True))
     if unfinished(ensemble.runs[2]):
-        notes.append(Note(say("The epidemic is not over by the last day, so part of any saving may only be a delay.")))
+        notes.append(
+            Note(say("The epidemic is not over by the last day, so part of any saving may only be a delay."), True)
+        )
     first = run_epidemic(model, seed)
     return Rehearsed(ensemble, warnings, first, hotline_calls(first, seed, 0))
 

@@ -36,7 +36,8 @@ _TABLE = Kind(
 )
 _WORDS = (
     "school, escuela, colegio, jardín, jardín de infantes, kindergarten, liceo",
-    "work, workplace, factory, factories, office, trabajo, lugar de trabajo, lugares de trabajo, fábrica, empresa, oficina",
+    "work, workplace, factory, factories, office, trabajo, lugar de trabajo, lugares de trabajo,"
+    "fábrica, empresa, oficina",
     "shop, store, market, supermarket, comercio, tienda, negocio, mercado, supermercado",
     "public, public building, church, club, público, edificio público, edificios públicos, iglesia, banco, bank",
     "hospital, clinic, clínica, sanatorio",

@@ -160,7 +160,7 @@ def _assign(home: Array, zone: Ints, seats: Floats, distances: Floats, rng: np.r
     if not len(home) or not seats.any():
         return chosen
     living, offered = np.bincount(home, minlength=len(distances)), np.bincount(zone, seats, len(distances))
-    pull, weight = 1 / (1 + distances) ** 3, offered.copy()
+    pull, weight = 1 / (1 + distances) ** 3, offered.astype(np.float64)
     for _ in range(40):  # a gravity model, balanced at both ends
         weight = offered / ((living / (pull @ weight)) @ pull)
     goes_to = np.concatenate(

@@ -1,22 +1,29 @@
 """Compiling with numba, and keeping the result between runs wherever there is a place for it."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from importlib import resources
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 # The loop allocates nothing, and counting references to its arrays would take most of its time.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "nogil": True, "error_model": "numpy"}
+_INLINED: dict[str, Any] = {"forceinline": True, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+# Arguments of one width, so that a function is compiled once and not for each kind of integer.
+wide = cast(Callable[[Any], int], np.int64)
+
+
+def constants(values: Iterable[int]) -> list[int]:
+    """As Python's own integers, a function would be compiled once for each value."""
+    return [wide(value) for value in values]
 
 
 def compiled(function: Function) -> Function:
     """For a function that only compiled code calls."""
-    return cast(
-        Function, numba.njit(forceinline=True, no_cpython_wrapper=True, no_cfunc_wrapper=True, **_OPTIONS)(function)
-    )
+    return cast(Function, numba.njit(**_INLINED, **_OPTIONS)(function))
 
 
 def sources_digest() -> int:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from forewarn.town.chance import branch, drawn, gap, uniform
-from forewarn.town.compiling import compiled
+from forewarn.town.compiling import compiled, constants, wide
 from forewarn.town.layout import PUBLIC, SHOP
 from forewarn.town.records import (
     ACTIVE,
@@ -35,9 +35,9 @@ from forewarn.town.records import (
 )
 
 QUARANTINE_DAYS = 10
-# The questions asked of a person's key. As numpy's integers they are not compiled once for each value.
-_LATENT, _INFECTIOUS, _FATE, _STRENGTH, _TO_SEVERE, _STAY, _DEATH, _STAYS_HOME = np.arange(8)
-_TO_TEST, _TESTED, _RESULT, _ISOLATES, _SCREENED, _REACHED, CONTACTS, ATTENDS, PERMIT, ON_WARD = np.arange(8, 18)
+# The questions asked of a person's key.
+_LATENT, _INFECTIOUS, _FATE, _STRENGTH, _TO_SEVERE, _STAY, _DEATH, _STAYS_HOME = constants(range(8))
+_TO_TEST, _TESTED, _RESULT, _ISOLATES, _SCREENED, _REACHED, CONTACTS, ATTENDS, PERMIT, ON_WARD = constants(range(8, 18))
 
 
 @compiled
@@ -98,11 +98,11 @@ def _move(case: Any, state: int, today: Array) -> None:
 def progress(net: Network, ill: Illness, book: Ledger, number: int, day: int) -> None:
     case, today = book.cases[number], book.tally[day]
     if day == case.infectious:
-        _move(case, np.int64(ASYMPTOMATIC), today)
+        _move(case, wide(ASYMPTOMATIC), today)
     if day == case.onset:
-        _move(case, np.int64(MILD), today)
+        _move(case, wide(MILD), today)
     if day == case.severe:
-        _move(case, np.int64(SEVERE), today)
+        _move(case, wide(SEVERE), today)
         today[NEW_SEVERE] += 1
         book.waiting[book.counts[WAITING_END]] = number
         book.counts[WAITING_END] += 1
@@ -124,7 +124,7 @@ def next_day(case: Any, screens: bool, day: int) -> int:
         return day + 1
     soonest = NEVER
     for planned in (case.onset, case.to_test, case.severe, case.end, np.int16(case.reported + 1)):
-        soonest = min(soonest, planned if planned > day else NEVER)
+        soonest = min(soonest, wide(planned) if planned > day else NEVER)
     return soonest
 
 

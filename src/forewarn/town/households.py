@@ -64,7 +64,7 @@ def _ages(sizes: Ints, children: float, elderly: float, rng: np.random.Generator
     age = np.select(
         [is_child, is_old], [rng.uniform(0, ADULT, people), old.clip(ELDERLY, OLDEST)], adult.clip(ADULT, ELDERLY - 1)
     )
-    return age.astype(np.uint8)
+    return np.asarray(age, np.uint8)
 
 
 def _highest(score: Floats, share: float) -> NDArray[np.bool_]:

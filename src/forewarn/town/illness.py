@@ -71,7 +71,7 @@ def _rate_for(reproduction: float, illness: Illness, network: Network) -> float:
 
     In a household or a team the same people are met again, so contacts are more than infections.
     """
-    if reproduction == 0:
+    if reproduction < 1e-9:
         return 0.0
     contacts, others = _first_contacts(illness, network)
     rate = 0.0

@@ -94,4 +94,4 @@ def invented_zones(people: int) -> Zones:
 def share_out(total: int, weights: Floats) -> Ints:
     """Whole numbers in proportion to the weights, which add up to the total."""
     running = np.cumsum(weights)
-    return np.diff(np.round(running / running[-1] * total), prepend=0).astype(np.int64)
+    return np.asarray(np.diff(np.round(running / running[-1] * total), prepend=0), np.int64)

@@ -5,9 +5,7 @@ A case is visited only on the days when something happens to it, and the uninfec
 
 from collections.abc import Callable
 
-import numpy as np
-
-from forewarn.town.compiling import compiled, kept, sources_digest
+from forewarn.town.compiling import compiled, kept, sources_digest, wide
 from forewarn.town.course import admit, next_day, progress, test, trace
 from forewarn.town.records import ACTIVE, IN_HOSPITAL, NEVER, SEVERE, Illness, Ledger, Network, Policy
 from forewarn.town.spread import bring_in, spread, spread_on_ward
@@ -33,7 +31,7 @@ def _loop(digest: int) -> Callable[..., int]:
             for column in range(IN_HOSPITAL + 1 if day else 0):
                 book.tally[day, column] = book.tally[day - 1, column]
             for position in book.due[:due]:
-                number = np.int64(book.active[position])
+                number = wide(book.active[position])
                 case = book.cases[number]
                 progress(net, ill, book, number, day)
                 test(ill, book, case, rules, day)
@@ -44,7 +42,7 @@ def _loop(digest: int) -> Callable[..., int]:
             bring_in(net, ill, policy, book, day)
             attendance = policy.attendance[rules.period]
             for position in book.due[:due]:
-                number = np.int64(book.active[position])
+                number = wide(book.active[position])
                 case = book.cases[number]
                 wake = next_day(case, policy.screens, day)
                 if day < case.over:

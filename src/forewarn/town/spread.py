@@ -5,10 +5,8 @@ Each case makes the contacts that it would make with no measures, and a measure 
 
 from typing import Any
 
-import numpy as np
-
 from forewarn.town.chance import Key, below, branch, gap, poisson, uniform
-from forewarn.town.compiling import compiled
+from forewarn.town.compiling import compiled, constants, wide
 from forewarn.town.course import ATTENDS, CONTACTS, ON_WARD, PERMIT, contact_rates, infect
 from forewarn.town.layout import HOSPITAL, SHOP, WORK
 from forewarn.town.records import (
@@ -28,9 +26,9 @@ from forewarn.town.records import (
 
 ISOLATED_AT_HOME = 0.5  # of contacts at home, those left in isolation or quarantine
 PATIENT_WEIGHT = 0.05  # a patient's contacts with the staff, beside a colleague's
-_WHO, _WHERE, _CANCELLED, _ADMITTED, _SETTING = np.arange(5)
-_AWAY, _PASSING, _BROUGHT = np.arange(3)
-_NOBODY, _HOME, _STREET, _HOSPITAL, _OUTSIDE, _TRAVELLERS, _INTRODUCED = np.array(
+_WHO, _WHERE, _CANCELLED, _ADMITTED, _SETTING = constants(range(5))
+_AWAY, _PASSING, _BROUGHT = constants(range(3))
+_NOBODY, _HOME, _STREET, _HOSPITAL, _OUTSIDE, _TRAVELLERS, _INTRODUCED = constants(
     [NOWHERE, HOME, STREET, HOSPITAL, OUTSIDE, TRAVELLERS, INTRODUCED]
 )
 
@@ -63,7 +61,7 @@ def spread(net: Network, ill: Illness, book: Ledger, rules: Any, attendance: Arr
     while case.next_contact < day + 1 - case.infectious:
         case.contacts += 1
         case.next_contact += gap(key, -1 - case.contacts) / case.rate
-        other, setting, at = _met(net, ill, book, rules, attendance, case, branch(key, np.int64(case.contacts)), day)
+        other, setting, at = _met(net, ill, book, rules, attendance, case, branch(key, wide(case.contacts)), day)
         if other != NOWHERE:
             infect(net, ill, book, other, day, setting, at, number)
 
@@ -73,12 +71,12 @@ def _met(
     net: Network, ill: Illness, book: Ledger, rules: Any, attendance: Array, case: Any, contact: Key, day: int
 ) -> tuple[int, int, int]:
     """Whom a contact infects, in which setting and at which place."""
-    me, person = np.int64(case.person), net.people[case.person]
+    me, person = wide(case.person), net.people[case.person]
     home, street, daily, shop, total = contact_rates(net, ill, person)
     choice, nobody = uniform(contact, _SETTING) * total, (_NOBODY, _NOBODY, _NOBODY)
     isolated = day >= case.isolated or book.home_until[me] > day
     if choice < home:
-        other = _other(contact, np.int64(person.home), np.int64(person.home_size), me)
+        other = _other(contact, wide(person.home), wide(person.home_size), me)
         spared = book.infected[other] or (isolated and uniform(contact, _CANCELLED) >= ISOLATED_AT_HOME)
         return nobody if spared else (other, _HOME, _NOBODY)
     if isolated or day >= case.withdrawn:
@@ -91,14 +89,14 @@ def _met(
         return (other, _STREET, _NOBODY) if _exposed(book, rules, contact, other, day) else nobody
 
     slot = (choice >= daily) + (choice >= shop)
-    at, kind = np.int64(person.places[slot]), SHOP + slot - 1 if slot else np.int64(person.kind)
+    at, kind = wide(person.places[slot]), SHOP + slot - 1 if slot else wide(person.kind)
     if not rules.open[kind]:
         return nobody
     if slot == 0 and person.circle_size and uniform(contact, _WHERE) < CIRCLE_SHARE:
-        first, size = np.int64(person.circle), np.int64(person.circle_size)
+        first, size = wide(person.circle), wide(person.circle_size)
     else:
-        first, size = np.int64(net.places[at].first), np.int64(net.places[at].members)
-    other, share = np.int64(net.members[first + below(contact, _WHO, size)]), attendance[at]
+        first, size = wide(net.places[at].first), wide(net.places[at].members)
+    other, share = wide(net.members[first + below(contact, _WHO, size)]), attendance[at]
     both_there = _attends(book, me, at, share, day) and _attends(book, other, at, share, day)
     return (other, kind, at) if both_there and _exposed(book, rules, contact, other, day) else nobody
 
@@ -110,7 +108,7 @@ def spread_on_ward(net: Network, ill: Illness, book: Ledger, rules: Any, number:
     for n in range(poisson(key, case.strength * ill.rates[HOSPITAL] * PATIENT_WEIGHT)):
         contact, at = branch(key, n + 1), net.hospitals[case.person % len(net.hospitals)]
         if net.places[at].members:
-            other = np.int64(net.members[net.places[at].first + below(contact, _WHO, np.int64(net.places[at].members))])
+            other = wide(net.members[net.places[at].first + below(contact, _WHO, wide(net.places[at].members))])
             if _exposed(book, rules, contact, other, day):
                 infect(net, ill, book, other, day, _HOSPITAL, at, number)
 
@@ -119,7 +117,7 @@ def spread_on_ward(net: Network, ill: Illness, book: Ledger, rules: Any, number:
 def bring_in(net: Network, ill: Illness, policy: Policy, book: Ledger, day: int) -> None:
     """The outbreak's first cases, infections at work outside, and those left by travellers."""
     rules, today = policy.rules[day], branch(book.key, -2 - day)
-    key, brought = branch(branch(book.key, np.int64(-1)), _BROUGHT), 0
+    key, brought = branch(branch(book.key, wide(-1)), _BROUGHT), 0
     for n in range(40 * policy.outbreak_people if rules.introductions else 0):
         person = policy.outbreak_first + below(key, n, policy.outbreak_people)
         if not book.infected[person]:
@@ -142,7 +140,7 @@ def bring_in(net: Network, ill: Illness, policy: Policy, book: Ledger, day: int)
         contact = branch(key, n + 1)
         at = policy.stops[below(contact, _WHERE, len(policy.stops))]
         place, share = net.places[at], policy.attendance[rules.period, at]
-        person = np.int64(net.members[place.first + below(contact, _WHO, np.int64(place.members))])
+        person = wide(net.members[place.first + below(contact, _WHO, wide(place.members))])
         if (
             uniform(contact, _ADMITTED) < rules.through_traffic * share * rules.open[place.kind]
             and _exposed(book, rules, contact, person, day)

@@ -55,6 +55,25 @@ function setUpRanking(table) {
   byId("show-all")?.addEventListener("click", () => { all = true; filter(); });
 }
 
+// Maps over time: `data.weeks` has each week's name and, for each map, a digit for each area's shade.
+function setUpWeeks(slider) {
+  const maps = [...document.querySelectorAll(".over-time svg")].map((map) => map.querySelectorAll(".area"));
+  let playing = null;
+  function show() {
+    const [name, ...shades] = data.weeks[slider.value];
+    slider.ariaValueText = byId("week-name").textContent = name;
+    maps.forEach((areas, map) => areas.forEach((area, at) => area.setAttribute("class", `area shade-${shades[map][at].replace("-", "none")}`)));
+  }
+  const stop = () => { playing = clearInterval(playing); };
+  slider.addEventListener("input", () => { stop(); show(); });
+  byId("play").addEventListener("click", () => {
+    if (playing) return stop();
+    slider.value = 0;
+    show();
+    playing = setInterval(() => { slider.stepUp(); show(); if (slider.value === slider.max) stop(); }, 400);
+  });
+}
+
 // On a phone each row is a card, and its figures carry the column headings.
 function passHeadings(table) {
   [...table.tHead.rows[0].cells].forEach((cell, at) => table.style.setProperty(`--heading-${at + 1}`, JSON.stringify(cell.textContent)));
@@ -79,6 +98,7 @@ async function drawAll() {
 if (byId("ranking")) setUpRanking(byId("ranking"));
 document.querySelectorAll(".cards-on-phone").forEach(passHeadings);
 if (chooser) setUpPlaces();
+if (data.weeks) setUpWeeks(byId("week"));
 window.addEventListener("beforeprint", fitToPaper);
 window.addEventListener("afterprint", drawAll);
 drawAll();

@@ -105,7 +105,7 @@ def _command(run: Run, words: Sequence[str]) -> bool:
         with suppress(AttributeError, OSError):  # readers come first
             os.setpriority(os.PRIO_PROCESS, process.pid, 10)
         for line in process.stderr or ():
-            if line.strip() and "━" not in line:  # a progress bar
+            if line.strip():
                 _tell(run, line.strip().replace(f"{room().folder}{os.sep}", ""))
     return process.returncode == 0
 
