@@ -56,10 +56,16 @@ def test_shell_examples(page, cli, demo, tmp_path):
     shutil.copytree(demo, tmp_path, dirs_exist_ok=True)
     for block in re.findall(r"```sh\n(.*?)```", PAGES[page], re.DOTALL):
         for line in block.replace("\\\n", " ").splitlines():
-            program, *words = shlex.split(line, comments=True)
+            program, *words = shlex.split(line.partition(" > ")[0], comments=True)
             outcome = cli(*words)
             assert (program, outcome.status) == ("forewarn", 0), (line, outcome.err)
             assert outcome.out or outcome.err
+
+
+def test_every_command_has_an_example(cli):
+    """The two that wait for a person are run by the tests of the web application."""
+    shown = {word for block in blocks("sh") for word in re.findall(r"^forewarn (\S+)", block, re.MULTILINE)}
+    assert set(re.findall(r"^  ([a-z][\w-]+)  ", cli("--help").out, re.MULTILINE)) - shown == {"serve", "account"}
 
 
 def test_links_lead_somewhere():
