@@ -115,6 +115,12 @@ def test_a_wrong_list_says_what_to_do_and_changes_nothing(boss, content, said):
     assert answer.status_code == 400 and said in answer.text and not Network.objects.exists()
 
 
+@pytest.mark.parametrize(("written", "kept"), [(["1.0", "2.0"], ["1", "2"]), (["1.0", "1.1"], ["1.0", "1.1"])])
+def test_numbers_that_an_export_gave_decimals(boss, written, kept):
+    confirm(boss, upload(boss, ("hospital,bed,type\n" + "".join(f"A,{bed},general\n" for bed in written)).encode()))
+    assert [bed[2] for bed in beds()] == kept
+
+
 def test_the_example_can_be_imported_in_spanish(boss):
     confirm(boss, upload(boss, boss.get("/beds/setup/import/?lang=es&download=xlsx").content, "ejemplo.xlsx"))
     assert [bed[3] for bed in beds()] == ["general", "intermediate", "critical"]

@@ -217,3 +217,11 @@ def test_the_api_takes_a_case_once(ana, client_of):
         400,
         422,
     ]
+
+
+def test_a_document_cut_short_by_a_spreadsheet_is_not_kept(tmp_path):
+    (path := tmp_path / "cases.csv").write_text(
+        "name,phone,document\nRosa A,1155550101,3.01E+07\nLuis B,1155550102,28123456.0"
+    )
+    read = lists.read_cases(path, TableOptions(), "suspected", lambda name: True)
+    assert [row.details["document"] for row in read.rows] == ["", "28123456"]

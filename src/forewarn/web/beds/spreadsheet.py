@@ -115,6 +115,7 @@ def read_bed_list(path: Path, network: str = "", options: TableOptions | None = 
     if unused:
         ledger.assume(say("these columns are not used: {names}.", names=unused[:30]), warning=True)
     rows = _without_totals(records.rows, ledger)
+    rows = rows.with_columns(_as_typed(pl.col(role)) for role in ("ward", "bed") if role in rows.columns)
     if "state" in rows.columns:
         _note_states(rows, ledger)
     lines = [
@@ -169,6 +170,12 @@ def _without_totals(rows: pl.DataFrame, ledger: Ledger) -> pl.DataFrame:
     alone = pl.all_horizontal(pl.lit(True), *(pl.col(name).is_null() for name in {*rows.columns} - {"row", "hospital"}))
     footnote = pl.lit(cells.matches(rows["hospital"], lambda text: bool(_FOOTNOTE.search(text))))
     return ledger.set_aside(rows, alone & footnote, say("a note or heading"))
+
+
+def _as_typed(names: pl.Expr) -> pl.Expr:
+    """Some exports write 12 as 12.0. Beside a bed 12.1, it is a name."""
+    has_other_decimals = names.str.contains(r"^\d+[.,]\d*[1-9]").any()
+    return pl.when(has_other_decimals).then(names).otherwise(names.str.replace(r"^(\d+)[.,]0+$", "$1"))
 
 
 def _note_states(rows: pl.DataFrame, ledger: Ledger) -> None:

@@ -154,6 +154,11 @@ def _phones(cells: Mapping[str, Any]) -> tuple[str, str]:
     return first, "" if not first or written == [first] else "☎ " + " / ".join(written)
 
 
+def _document(written: str) -> str:
+    """One that a spreadsheet has cut short would be the same for many people."""
+    return "" if _ROUNDED.fullmatch(written) else _FRACTION.sub("", written)[:30]
+
+
 def _age(cells: Mapping[str, Any]) -> int | None:
     """A band is no age."""
     band = read_band(f"{cells['age']} {cells.get('age_unit', '')}") if cells.get("age") else None
@@ -169,7 +174,7 @@ def _listed(cells: Mapping[str, Any], classification: str) -> Listed:
     details = {
         "name": name[:120],
         "phone": phone[:30],
-        "document": _FRACTION.sub("", cells.get("document", ""))[:30],
+        "document": _document(cells.get("document", "")),
         "age": _age(cells),
         "address": ", ".join(cells[role] for role in ("address", "neighbourhood") if cells.get(role))[:200],
     }
