@@ -77,3 +77,11 @@ def test_links_lead_somewhere():
             assert not anchor or anchor in [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings], (
                 anchor
             )
+
+
+def test_an_examples_page_says_that_it_is_simulated_outside_the_demos_folder_too(cli):
+    cli("demo", "--example", "pool", "--out", ".")
+    Path("own.csv").write_text(Path("rondas.csv").read_text("utf-8").partition("\n")[2], "utf-8")
+    for file, simulated in (("rondas.csv", True), ("own.csv", False)):
+        assert cli("pool", "estimate", file, "--out", "o").status == 0
+        assert ("Simulated data" in Path("o/estimate.html").read_text("utf-8")) == simulated

@@ -8,6 +8,7 @@ from typer import Argument, Option
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
+from forewarn.cli.delivery import is_simulated
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, join, mark, say
 
@@ -176,8 +177,10 @@ def detect(
     terminal.tell_notes(notes)
     terminal.show(found, form)
     if out:
-        page = detect_page(found, method, file.name, series.notes + notes, terminal.language)
+        page = detect_page(
+            found, method, file.name, series.notes + notes, terminal.language, is_simulated(settings, file)
+        )
         save(out, {"detect.html": page, "detect.csv": csv_bytes(found)}, settings, also_inputs=[file])
         terminal.tell(say("The report is {path}", path=str(out / "detect.html")))
     elif form == "table":
-        terminal.tell(say("Add --out DIR for a chart."))
+        terminal.tell(say("Add --out DIR for a report."))

@@ -49,7 +49,7 @@ def backtest(
     terminal.tell(join(join(best, ".", separator=""), *more))
     terminal.show(replayed.summary, form)
     if out is None:
-        terminal.tell(say("Add --out DIR for a chart."))
+        terminal.tell(say("Add --out DIR for a report."))
         return
     files = {
         "backtest.html": backtest_page(replayed, read.notes, terminal.language, settings.simulated),
@@ -107,7 +107,7 @@ def backtest_alarms(
         terminal.tell(say("With every detector set to {share:.1%} false alarms:", share=excess.false_alarms))
     terminal.show(overview(scores, excess.false_alarms) if form == "table" else scores, form)
     if out is None:
-        terminal.tell(say("Add --out DIR for a chart."))
+        terminal.tell(say("Add --out DIR for a report."))
         return
     page = outbreaks_page(
         scores, excess.false_alarms, read.panel.as_of, read.notes, terminal.language, settings.simulated

@@ -45,6 +45,13 @@ def reading_of(given: flags.ReadingFlags, settings: "Settings") -> "Reading":
     return replace(own, all_tables=shared, aliases=settings.aliases)
 
 
+def is_simulated(settings: "Settings", *files: Path | None) -> bool:
+    """The demo's examples say so in their titles, and their pages must say so too."""
+    from forewarn.simulation.labelled import is_labelled
+
+    return settings.simulated or any(is_labelled(path) for path in files if path)
+
+
 @dataclass
 class Delivery:
     out: flags.Out = None

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, Option
 
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import command
+from forewarn.cli.delivery import Delivery, is_simulated
+from forewarn.cli.flags import chosen
 from forewarn.cli.published import parse_measured
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import InputError, mark, say
@@ -41,10 +43,6 @@ class PlaceFlags:
         return Where(districts=districts, groups=groups, as_of=parse_date(self.as_of), reading=settings.reading())
 
 
-def _given(**values: Any) -> dict[str, Any]:
-    return {name: value for name, value in values.items() if value is not None}
-
-
 def _deliver(
     terminal: Terminal,
     name: str,
@@ -53,22 +51,18 @@ def _deliver(
     settings: "Settings",
     *inputs: Path | None,
 ) -> None:
-    from forewarn.cli.results import save
     from forewarn.reports.indicators import glance, indicator_page
-    from forewarn.tables.output import csv_bytes
 
     terminal.tell_notes(found.notes)
-    frame = found.frame(terminal.language)
-    if place.form == "table":
-        terminal.tell(say("For every column and date, add --format csv."))
-    terminal.show(glance(frame) if place.form == "table" else frame, place.form)
-    if place.out:
-        page = indicator_page(name, found, terminal.language, settings.simulated)
-        read = [path for path in (*inputs, place.districts) if path]
-        save(place.out, {f"{name}.html": page, f"{name}.csv": csv_bytes(frame)}, settings, read)
-        terminal.tell(say("The report is {path}", path=str(place.out / f"{name}.html")))
-    elif place.form == "table":
-        terminal.tell(say("Add --out DIR for a chart."))
+    frame, results = found.frame(terminal.language), Delivery(place.out, place.form)
+    results.show(terminal, frame, glance(frame))
+    simulated = is_simulated(settings, *inputs)
+    results.save(
+        terminal,
+        settings,
+        lambda: {f"{name}.html": indicator_page(name, found, terminal.language, simulated), f"{name}.csv": frame},
+        [*inputs, place.districts],
+    )
 
 
 @command(mark("Put each day on a scale of alarm from 0 to 100."))
@@ -102,7 +96,7 @@ def index(
     from forewarn.severity.from_tables import index_of
 
     weights = dict(map(_weight, weight)) if weight else None
-    how = IndexSettings(**_given(weights=weights, window=window, draws=draws, seed=seed, least_peak=least_peak))
+    how = IndexSettings(**chosen(weights=weights, window=window, draws=draws, seed=seed, least_peak=least_peak))
     settings = load_settings(terminal, reading)
     hotline = _estimated_by_run(estimates, terminal) if estimates else None
     found = index_of(
@@ -165,8 +159,8 @@ def rt(
     from forewarn.indicators.transmission import TransmissionSettings
     from forewarn.severity.from_tables import rt_of
 
-    renewal = _given(serial_mean=serial_mean, serial_sd=serial_sd, window=window, overdispersion=overdispersion or None)
-    fit = _given(
+    renewal = chosen(serial_mean=serial_mean, serial_sd=serial_sd, window=window, overdispersion=overdispersion or None)
+    fit = chosen(
         span=span, latent_days=latent_days, infectious_days=infectious_days, infections_per_case=infections_per_case
     )
     fit |= {"change_points": True} if change_points else {}
@@ -246,7 +240,7 @@ def prevalence(
     if cases and confirmed:
         raise InputError(say("Give either --cases or --confirmed."))
     settings = load_settings(terminal, reading, {"population": {"file": population}, "fatality": fatality})
-    how = replace(settings.prevalence(), young_rule=not no_young_rule, **_given(fatality_error=fatality_error))
+    how = replace(settings.prevalence(), young_rule=not no_young_rule, **chosen(fatality_error=fatality_error))
     factor = Measured(*parse_measured(undercount, "undercount")) if undercount else None
     found = prevalence_of(file, settings.population.file, cases or confirmed, place.where(settings), how, factor)
     _deliver(terminal, "prevalence", found, place, settings, file, cases)

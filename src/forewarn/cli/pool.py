@@ -8,7 +8,7 @@ import typer
 from typer import Argument, Option
 
 from forewarn.cli.command import Family, command
-from forewarn.cli.delivery import ListFlags, ResultFlags
+from forewarn.cli.delivery import ListFlags, ResultFlags, is_simulated
 from forewarn.cli.flags import flag
 from forewarn.cli.laboratory import LaboratoryFlags, PoolSize
 from forewarn.cli.pool_care_home import care_home
@@ -89,7 +89,7 @@ def worksheet(
     results.save(
         terminal,
         settings,
-        lambda: {"worksheet.html": worksheet_page(sheet, terminal.language, settings.simulated)} | tables,
+        lambda: {"worksheet.html": worksheet_page(sheet, terminal.language, is_simulated(settings, file))} | tables,
         [file],
     )
 
@@ -126,7 +126,7 @@ def retest(
         terminal,
         settings,
         lambda: {
-            "retest.html": retest_page(found, terminal.language, settings.simulated),
+            "retest.html": retest_page(found, terminal.language, is_simulated(settings, file)),
             "retest.csv": found.to_retest,
             "everyone.csv": found.people,
         },
@@ -162,7 +162,7 @@ def estimate(
         terminal,
         settings,
         lambda: {
-            "estimate.html": history_page(found, terminal.language, settings.simulated),
+            "estimate.html": history_page(found, terminal.language, is_simulated(settings, file)),
             "estimate.csv": frame,
             "sites.csv": found.sites,
         },

@@ -8,7 +8,7 @@ from typer import Argument, Option
 from forewarn.arguments import parse_date
 from forewarn.cli import flags
 from forewarn.cli.command import Family, command
-from forewarn.cli.delivery import ListFlags, ResultFlags
+from forewarn.cli.delivery import ListFlags, ResultFlags, is_simulated
 from forewarn.cli.flags import chosen, flag
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import mark, say
@@ -64,7 +64,7 @@ def fit(
         terminal,
         settings,
         lambda: {
-            "risk.html": fit_page(found, terminal.language, settings.simulated),
+            "risk.html": fit_page(found, terminal.language, is_simulated(settings, file)),
             "risk-model.json": risk_model_bytes(found._model),
             **{f"risk-{name.replace('_', '-')}.csv": getattr(found, name) for name in _TABLES},
         },
@@ -95,7 +95,7 @@ def score(
         terminal,
         settings,
         lambda: {
-            "scores.html": scores_page(found, terminal.language, settings.simulated),
+            "scores.html": scores_page(found, terminal.language, is_simulated(settings, file)),
             "scores.csv": found.patients,
         },
         [file, model],

@@ -8,7 +8,7 @@ from typer import Argument, Option
 
 from forewarn.cli import flags
 from forewarn.cli.command import Family, command
-from forewarn.cli.delivery import Delivery, ResultFlags
+from forewarn.cli.delivery import Delivery, ResultFlags, is_simulated
 from forewarn.cli.flags import flag
 from forewarn.cli.series_flags import SeriesFlags
 from forewarn.cli.simulate_groups import fit_groups, groups
@@ -177,7 +177,7 @@ def calibrate(
         terminal,
         settings,
         lambda: {
-            "calibrate.html": calibration_page(found, terminal.language, settings.simulated),
+            "calibrate.html": calibration_page(found, terminal.language, is_simulated(settings, table.file)),
             "calibrate.csv": found.frames.parameters,
             "calibrate-weeks.csv": found.frames.weeks,
             "calibrated.toml": calibrated_file(found.model.scenario, scenario, results.out or Path()),

@@ -7,7 +7,7 @@ from typer import Option
 
 from forewarn.cli import flags
 from forewarn.cli.command import command
-from forewarn.cli.delivery import Delivery, ResultFlags
+from forewarn.cli.delivery import Delivery, ResultFlags, is_simulated
 from forewarn.cli.flags import chosen, flag
 from forewarn.cli.series_flags import SeriesFlags
 from forewarn.cli.terminal import Terminal
@@ -98,6 +98,6 @@ def fit_groups(
     results.save(
         terminal,
         settings,
-        lambda: {"fit-groups.html": fit_page(found, terminal.language, settings.simulated), **tables},
+        lambda: {"fit-groups.html": fit_page(found, terminal.language, is_simulated(settings, table.file)), **tables},
         [table.file],
     )

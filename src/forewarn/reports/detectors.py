@@ -23,7 +23,9 @@ _LISTED = 30
 _CHANNEL_WEEKS = 105
 
 
-def detect_page(found: pl.DataFrame, method: str, file: str, notes: list[Note], language: Language) -> bytes:
+def detect_page(
+    found: pl.DataFrame, method: str, file: str, notes: list[Note], language: Language, simulated: bool
+) -> bytes:
     rows = found if "district" in found.columns else found.with_columns(district=pl.lit(file))
     alarms = rows.filter("alarm").sort("date", "district", descending=[True, False])
     dates = rows["date"].unique().sort()
@@ -43,7 +45,7 @@ def detect_page(found: pl.DataFrame, method: str, file: str, notes: list[Note], 
         language,
         {"charts": {"place-detector": _chart(dates, "zone" in rows.columns)}, "places": series},
         as_of=dates[-1],
-        simulated=False,
+        simulated=simulated,
         method=DETECTOR_NAMES[method],
         places=list(places),
         chosen=alarms["district"][0] if alarms.height else next(iter(places)),

@@ -4,9 +4,11 @@ from datetime import date, timedelta
 
 import numpy as np
 
+from forewarn.simulation.labelled import SIMULATED
+
 
 def _spreadsheet(title: str, header: str, rows: list[str]) -> bytes:
-    return "\r\n".join([f"DATOS SIMULADOS: {title}", header, *rows, ""]).encode("utf-8-sig")
+    return "\r\n".join([f"{SIMULATED}: {title}", header, *rows, ""]).encode("utf-8-sig")
 
 
 def files(seed: int) -> dict[str, bytes]:

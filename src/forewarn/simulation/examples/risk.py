@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from forewarn.simulation.labelled import labelled_csv
 from forewarn.simulation.line_list import simulate_patients
 
 _ANSWERED = {
@@ -16,11 +17,6 @@ _ANSWERED = {
 }
 
 
-def _spreadsheet(patients: pl.DataFrame, title: str) -> bytes:
-    text = f"DATOS SIMULADOS: {title}\r\n" + patients.write_csv(separator=";", line_terminator="\r\n")
-    return text.encode("utf-8-sig")
-
-
 def files(seed: int) -> dict[str, bytes]:
     patients = simulate_patients(4020, seed).select(
         pl.format("SIM-{}", pl.int_range(1, pl.len() + 1)).alias("Folio"),
@@ -30,6 +26,6 @@ def files(seed: int) -> dict[str, bytes]:
         *(pl.col(name).replace_strict({1: "Sí", 0: "No"}).alias(heading) for name, heading in _ANSWERED.items()),
     )
     return {
-        "pacientes.csv": _spreadsheet(patients.head(4000), "pacientes anteriores"),
-        "nuevos.csv": _spreadsheet(patients.tail(20).drop("UCI", "Fallecido"), "pacientes de hoy"),
+        "pacientes.csv": labelled_csv(patients.head(4000)),
+        "nuevos.csv": labelled_csv(patients.tail(20).drop("UCI", "Fallecido")),
     }
