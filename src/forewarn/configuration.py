@@ -1,5 +1,6 @@
 """The settings of forewarn.toml."""
 
+import re
 import tomllib
 from dataclasses import replace
 from datetime import date
@@ -215,17 +216,26 @@ def settings_file_text(path: Path) -> str:
 
 
 def as_written(path: Path) -> Changes:
+    text = settings_file_text(path)
     try:
-        return tomllib.loads(settings_file_text(path))
+        return tomllib.loads(text)
     except tomllib.TOMLDecodeError as error:
-        raise InputError(
-            say(
-                "{file} cannot be read: {problem}. Put names and text in quotation marks, and Windows paths in single "
-                "ones, like 'C:\\datos\\casos.csv'.",
-                file=path.name,
-                problem=str(error),
+        lines, at = text.rstrip().split("\n"), re.search(r"at line (\d+)", str(error))
+        number = min(int(at[1]), len(lines)) if at else len(lines)
+        if re.search("overwrite|twice|[Dd]uplicate|redefine", str(error)):
+            advice = say("It is given twice. Remove one.")
+        else:
+            advice = say(
+                "Write numbers like 0.5 or 65000, dates like 2020-05-31, names and text in quotation marks, and "
+                "Windows paths in single ones, like 'C:\\datos\\casos.csv'."
             )
-        ) from error
+        problem = say(
+            "{file}, line {line:d}, cannot be read: {text}",
+            file=path.name,
+            line=number,
+            text=lines[number - 1].strip()[:80],
+        )
+        raise InputError(join(problem, advice, separator="\n")) from error
 
 
 def as_saved(written: Changes, path: Path) -> Changes:

@@ -36,7 +36,7 @@ def test_every_help_page_is_in_spanish(cli):
         ("archive ad", 'Did you mean "add"? For help: forewarn archive --help'),
         ("run --cals x", 'no option --cals. Did you mean "--calls"?'),
         ("run --lab-delay x", "--lab-delay takes a whole number."),
-        ("run --serial-mean 4,7", "written like 4.7"),
+        ("run --serial-mean four", "written like 4.7"),
         ("run --method y", "one of: fused, labs-only, regression."),
         ("run --workbook=1", "--workbook takes no value."),
         ("run --calls", "--calls needs a value"),
@@ -52,3 +52,28 @@ def test_a_mistake_is_named_in_both_languages(cli, monkeypatch, line, english):
     monkeypatch.setenv("FOREWARN_LANG", "es")
     outcome = cli(*line.split())
     assert outcome.status == 2 and "Para ver la ayuda" in outcome.err and not ENGLISH.search(outcome.err)
+
+
+@pytest.mark.parametrize(
+    "typed",
+    [
+        ["--people", "500.000", "--mobile-share", "5%", "--r-mobile", "2,5"],
+        ["--people=500,000", "--mobile-share=0,05", "--r-mobile=2.500"],
+    ],
+)
+def test_numbers_as_people_write_them(cli, typed):
+    plain = ["--people", "500000", "--mobile-share", "0.05", "--r-mobile", "2.5"]
+    assert (
+        cli("simulate", "groups", *typed, "--format", "json").records
+        == cli("simulate", "groups", *plain, "--format", "json").records
+    )
+
+
+@pytest.mark.parametrize("typed", [["--people", "65.5"], ["--infections-per-case", "1,000"], ["--r-mobile", "5%"]])
+def test_a_doubtful_number_is_refused(cli, typed):
+    assert f"{typed[0]} takes" in cli("simulate", "groups", *typed).err
+
+
+def test_out_is_a_folder(cli, tmp_path):
+    (tmp_path / "mine.csv").write_text("kept")
+    assert "need a folder" in cli("simulate", "groups", "--out", "mine.csv").err

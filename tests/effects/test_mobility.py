@@ -132,7 +132,7 @@ def test_an_index_on_any_usual_scale(values):
     [
         (WORKED, {"baseline": None}, "--baseline"),
         (WORKED, {"baseline": "2021-01-04"}, "outside the data"),
-        (WORKED, {"baseline": "2020-03-09..2020-03-02"}, "not a period"),
+        (WORKED, {"baseline": "2020-03-09..2020-03-02"}, "earlier date first"),
         (WORKED[1::2], {}, "--trips"),
         ([*WORKED, (SECOND, "b", "a", -1)], {}, "row 5 has a negative flow"),
         (WORKED, {"into": "z"}, '"z" is not in'),
@@ -164,3 +164,17 @@ def test_greater_concepcion_is_as_in_the_paper(shared):
 def test_visits_are_not_taken_silently_for_phones_at_home(shared):
     with pytest.warns(UserWarning, match="--trips"):
         mobility_change(shared / "data/mobility/us_od_weekly.csv", baseline="2020-02-10..2020-03-01")
+
+
+@pytest.mark.parametrize(("first", "more"), [(1, {}), (0, {}), (0, {"baseline": FIRST})])
+def test_an_index_of_how_much_mobility_fell(first, more):
+    index = table([(FIRST, "a", first), (SECOND, "a", 30)], ["week", "district", "index"])
+    with pytest.raises(InputError, match="percent-fall"):
+        mobility_change(index, **more)
+    assert mobility_change(index, MobilitySettings(scale="percent-fall")).districts["change"][1] == pytest.approx(-0.3)
+
+
+def test_a_measures_end_settles_the_order_of_its_start():
+    index = table([(date(2020, 3, 30), "a", 1.0), (date(2020, 4, 6), "a", 0.7)], ["week", "district", "index"])
+    measures = table([("a", "06/04/2020", "31/05/2020")], ["district", "start", "end"])
+    assert mobility_change(index, measures=measures).measures["start"][1] == date(2020, 4, 6)

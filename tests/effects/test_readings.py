@@ -195,3 +195,19 @@ def test_the_workbook_as_published(shared):
     assert found.hourly.sums[0, 305 * 24 : 305 * 24 + 3] == pytest.approx(
         [coast[0], coast[1] + coast[2], coast[3]], abs=0.2
     )
+
+
+@pytest.mark.parametrize("total", [{"district": pl.lit("Total")}, {"meter": pl.lit("TOTAL")}])
+def test_a_total_is_no_customer(total):
+    own = CLEAN.with_columns(pl.col("meter").cast(pl.String))
+    summed = own.group_by("district", "time").agg(pl.sum("kwh")).with_columns(meter=pl.lit("9")).with_columns(**total)
+    found = electricity_change(pl.concat([own, summed], how="diagonal"), ANY, baseline="2020-03-02").weeks
+    assert found.equals(electricity_change(own, ANY, baseline="2020-03-02").weeks)
+
+
+def test_a_change_of_units_is_no_change_in_use():
+    last_week = pl.col("time") >= START + timedelta(weeks=2)
+    with pytest.raises(InputError, match="one unit"):
+        weeks_of(CLEAN.with_columns(kwh=pl.when(last_week).then(pl.col("kwh") * 1000).otherwise("kwh")))
+    with pytest.warns(UserWarning, match="one unit"):
+        weeks_of(CLEAN.with_columns(kwh=pl.when(last_week).then(pl.col("kwh") / 1000).otherwise("kwh")))

@@ -172,3 +172,38 @@ def test_mexico(shared):
     assert not {"pneumonia", "intubated", "hospitalised"} & set(found.findings["finding"])
     assert found.validation["auc"][0] >= 0.765
     assert found.curves["auc"][0] == pytest.approx(0.741, abs=0.005)
+
+
+@pytest.mark.parametrize(("role", "twin"), [("died", "Óbito"), ("icu", "UTI")])
+def test_two_columns_for_one_outcome_are_asked_about(role, twin):
+    with pytest.raises(InputError, match=f"--column {role}=NAME"):
+        fit_patient_risk(simulate_patients(900).with_columns(pl.col(role).alias(twin)), SMALL)
+
+
+def test_a_death_under_a_longer_heading_is_the_outcome_and_no_condition():
+    patients = simulate_patients(1500)
+    renamed = fit_patient_risk(patients.rename({"died": "Murió por COVID"}), SMALL)
+    assert renamed.validation.equals(fit_patient_risk(patients, SMALL).validation)
+
+
+def test_a_listed_finding_that_the_model_does_not_know_is_named_beside_its_patient():
+    patients = simulate_patients(1500)
+    named = (pl.when(pl.col(name) == 1).then(pl.lit(name)) for name in ("diabetes", "obesity"))
+    listed = pl.concat_str(named, separator=", ", ignore_nulls=True).replace("", "none")
+    fit = fit_patient_risk(
+        patients.select("date", "age", "sex", "icu", "died", comorbidities=listed), replace(SMALL, ignore=())
+    )
+    new = pl.DataFrame(
+        {
+            "Apellido": ["Pérez", "Gómez"],
+            "Nombre": "Ana",
+            "age": 60,
+            "sex": "F",
+            "comorbidities": ["obesity, DBT", "none"],
+        }
+    )
+    scored = score_patient_risk(new, fit)
+    assert scored.select("surname", "caution").rows() == [
+        ("Pérez", "Not understood, and not counted in the risk: DBT."),
+        ("Gómez", None),
+    ]

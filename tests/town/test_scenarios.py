@@ -46,6 +46,9 @@ def test_the_default_town_needs_no_files(cli):
         ('[measure]\nclose = "school"', ["[[measure]]"]),
         ('[outbreak]\nzone = "Z9"', ["outbreak.zone", "A1, A2"]),
         ("[disease]\nfatality = 0.5", ["disease.fatality", "above disease.severe"]),
+        ("[[measure]]\ncontacts = 0,5", ["line 2", "contacts = 0,5", "like 0.5"]),
+        ("days = 9\ndays = 8", ["line 2", "twice"]),
+        ("[town]\ndays = 30", ["town.days", "above the first"]),
         ("format = 2", ["format", "one of: 1"]),
         ('base = "wrong.toml"', ["its own base"]),
     ],
@@ -159,6 +162,8 @@ def test_a_series_that_the_town_cannot_give_is_not_given_an_estimate_in_silence(
     waves = pl.DataFrame({"date": days, "cases": np.where(np.arange(len(days)) % 60 < 15, 25, 0)})
     with pytest.warns(UserWarning, match="does not reproduce"):
         assert not forewarn.calibrate_town(waves, SMALL, runs=100).fits
+    with pytest.warns(UserWarning, match="starts on 2019-11-04, and the counts only on 2020-03-02"):
+        forewarn.calibrate_town(waves, SMALL | {"start": "2019-11-04"}, runs=100)
     with pytest.raises(InputError, match="needs 4 weeks"):
         forewarn.calibrate_town(waves.head(10), SMALL, runs=100)
 

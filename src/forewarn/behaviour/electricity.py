@@ -82,6 +82,7 @@ def consumption_of(
     baseline = _baseline_weeks(panel, question.baseline, dossier)
     usual = known_mean(panel.weekly[:, baseline], axis=1)[:, None]
     weekly, since = compare(panel.weekly, usual, panel.members, panel.least), seasons.weeks_since(panel, baseline)
+    _check_units(panel, weekly, dossier)
     _note_left_out(usual, weekly, how, dossier)
 
     directory = dossier.directory(panel.districts, None, panel.readings.file)
@@ -140,6 +141,23 @@ def _baseline_weeks(panel: MeterPanel, period: Period, dossier: Dossier) -> Bool
         )
     dossier.note(say("The baseline's weeks begin on: {days}.", days=some(panel.weeks.starts[chosen].tolist())))
     return chosen
+
+
+def _check_units(panel: MeterPanel, weekly: Comparison, dossier: Dossier) -> None:
+    """Meters that all jump together escape the check on each one's spikes. A closure can explain a fall."""
+    times = 1 + weekly.change.value
+    for odd, is_rise in ((times >= 50, True), ((times > 0) & (times <= 1 / 200), False)):
+        for week, group in np.argwhere(odd)[:1].tolist():
+            doubt = say(
+                "In the week of {day}, use is {times:,.3g} times the baseline's ({district}). "
+                "Check that all readings are in one unit, and not some in Wh and others in kWh.",
+                day=panel.weeks.start(week),
+                times=times[week, group],
+                district=panel.groups["district"][group],
+            )
+            if is_rise and group < len(panel.types):
+                raise InputError(doubt)
+            dossier.note(doubt, warning=True)
 
 
 def _note_left_out(usual: Floats, weekly: Comparison, how: ElectricitySettings, dossier: Dossier) -> None:

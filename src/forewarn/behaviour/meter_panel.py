@@ -58,7 +58,7 @@ class MeterPanel:
 
     @cached_property
     def districts(self) -> list[str]:
-        return self.readings.meters["district"].unique().sort().to_list()
+        return self.readings.meters.filter(~pl.col("is_total"))["district"].unique().sort().to_list()
 
     @cached_property
     def types(self) -> list[str]:
@@ -104,7 +104,7 @@ class MeterPanel:
 
 
 def members_by(meters: pl.DataFrame, *columns: str) -> tuple[pl.DataFrame, list[Ints]]:
-    found = meters.with_row_index("at").group_by(columns).agg("at").sort(columns)
+    found = meters.with_row_index("at").filter(~pl.col("is_total")).group_by(columns).agg("at").sort(columns)
     return found.drop("at"), [own.to_numpy().astype(np.int64) for own in found["at"]]
 
 
@@ -146,6 +146,8 @@ def _account(panel: MeterPanel, dossier: Dossier) -> None:
             meters=readings.meters.height,
         )
     )
+    if totals := readings.meters["is_total"].sum():
+        dossier.note(say("Series left out for being totals of the others: {n}.", n=totals))
     if not readings.are_customers:
         dossier.note(say("No column names the meters, so each series is taken as a total, and not as a customer."))
     if changes := panel.days[panel.cleaned.clock_changes].tolist():

@@ -117,16 +117,26 @@ def _from_index(
         )
     index = read_index(table, dossier)
     scale = how.scale or guess_scale(index.values.value, baseline is not None)
-    if scale is None:
+    change = index_change(index.values, scale, baseline) if scale else None
+    if change is None or np.isnan(change.value).all() or (not how.scale and _is_implausible(change)):
         raise InputError(
-            say("The index in {file} does not begin near 1 or 100. Give --baseline or --scale.", file=table.ledger.file)
+            say(
+                "It is not clear how the index in {file} is written. Give --scale by how it writes a fall of a fifth: "
+                "ratio (0.8), percent (80), change (-0.2), percent-change (-20), fall (0.2) or percent-fall (20). "
+                "For a plain count, give --baseline.",
+                file=table.ledger.file,
+            )
         )
     if not how.scale:
         table.ledger.assume(say("the index was read as --scale {scale}.", scale=scale))
-    change = index_change(index.values, scale, baseline)
     districts = _with_facts(index.districts, question.districts, table, dossier)
     nothing = np.full_like(change.value, np.nan)
     return Movement(table.weeks, baseline, districts, change, nothing, np.zeros(nothing.shape, bool), is_index=True)
+
+
+def _is_implausible(change: Change) -> bool:
+    """Mobility does not double in most districts at once, though an index of how much it fell does."""
+    return bool((2 * (change.value > 1).sum(axis=1) > (~np.isnan(change.value)).sum(axis=1)).any())
 
 
 def _from_flows(

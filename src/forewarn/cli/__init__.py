@@ -33,6 +33,7 @@ from forewarn.cli import (
     usage,
 )
 from forewarn.cli.command import Family, requested_language
+from forewarn.cli.numbers import in_plain_numbers
 from forewarn.cli.terminal import Terminal
 from forewarn.messages import Message, mark, say
 
@@ -129,6 +130,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     language, arguments = requested_language(arguments), _in_order(arguments)
     guide = usage.Guide(language, [(question, list(map(_name, own))) for question, own in _QUESTIONS])
     program = _program(arguments[0])
+    arguments = in_plain_numbers(arguments, program)
     try:
         return int(program.main(arguments, prog_name="forewarn", obj=guide, standalone_mode=False) or 0)
     except typer.Abort:

@@ -153,7 +153,8 @@ def _refuse_stale(workspace: Workspace, calls: MorningTable, as_of: date) -> Non
         raise InputError(
             say(
                 "The calls end on {last}, too long ago for a report on {day}. Put a newer file in the inbox. To try "
-                "old files, write their date in their names, like llamadas-{next}.csv, and give --as-of {next}.",
+                "old files, put them there with their date in their names, like llamadas-{next}.csv, "
+                "and give --as-of {next}.",
                 last=last,
                 day=as_of,
                 next=last + timedelta(days=workspace.settings.days_behind),

@@ -32,13 +32,13 @@ def mobility(
     into: Annotated[
         list[str] | None, Option(metavar="NAME", help=mark("A district, zone or region whose inflows are wanted."))
     ] = None,
-    min_flow: Annotated[float, Option(metavar="N", help=mark("Withhold figures that rest on fewer phones."))] = 10,
+    min_flow: Annotated[int, Option(metavar="N", help=mark("Withhold figures that rest on fewer phones."))] = 10,
     trips: Annotated[
         bool, Option("--trips", help=mark("Flows within a zone are trips too, and not phones at home."))
     ] = False,
     scale: Annotated[
-        Literal["ratio", "percent", "change", "percent-change"] | None,
-        Option(help=mark("How the index writes a fall of a fifth: 0.8, 80, -0.2 or -20.")),
+        Literal["ratio", "percent", "change", "percent-change", "fall", "percent-fall"] | None,
+        Option(help=mark("How the index writes a fall of a fifth: 0.8, 80, -0.2, -20, 0.2 or 20.")),
     ] = None,
     table: Annotated[Table, Option(help=mark("Which table to show."))] = "districts",
     results: Delivery,

@@ -38,8 +38,8 @@ class GroupFlags:
     ] = None
     to_mobile: ToMobile = None
     mobile_share: Annotated[float | None, flag("SHARE", mark("The mobile group's size (default 0.0253)."))] = None
-    first_mobile: Annotated[float | None, flag("N", mark("Its infectious people on day 0 (default 10)."))] = None
-    first_cautious: Annotated[float | None, flag("N", mark("Those among the cautious (default 0)."))] = None
+    first_mobile: Annotated[int | None, flag("N", mark("Its infectious people on day 0 (default 10)."))] = None
+    first_cautious: Annotated[int | None, flag("N", mark("Those among the cautious (default 0)."))] = None
 
 
 @command(mark("Simulate an epidemic in a cautious majority and a mobile minority."))

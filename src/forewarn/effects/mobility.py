@@ -9,13 +9,15 @@ from forewarn.effects.baseline import Change, against_baseline, known_mean, rati
 from forewarn.messages import InputError, say
 from forewarn.panel import Bools, Floats
 
-Scale = Literal["ratio", "percent", "change", "percent-change"]
+Scale = Literal["ratio", "percent", "change", "percent-change", "fall", "percent-fall"]
 # What stands for no change, and for a change of 100%.
 _SCALES: dict[Scale, tuple[int, int]] = {
     "ratio": (1, 1),
     "percent": (100, 100),
     "change": (0, 1),
     "percent-change": (0, 100),
+    "fall": (0, -1),
+    "percent-fall": (0, -100),
 }
 
 
@@ -85,6 +87,8 @@ def index_change(index: Change, scale: Scale, baseline: Bools | None) -> Change:
     """A ready-made index as a change: on its own baseline, or on the weeks given."""
     unchanged, unit = _SCALES[scale]
     value, lower, upper = ((part - unchanged) / unit + 1 for part in (index.value, index.lower, index.upper))
+    if unit < 0:
+        lower, upper = upper, lower
     if baseline is None:
         return Change(value - 1, lower - 1, upper - 1)
     usual = known_mean(value[baseline])

@@ -23,8 +23,8 @@ class GroupDisease:
 
     def __post_init__(self) -> None:
         _ = self.disease  # checks the two periods
-        if not 0 < self.fatality <= 1:
-            raise InputError(say("The fatality must be above 0 and at most 1: write 1% as 0.01."))
+        if not 0 < self.fatality < 1:
+            raise InputError(say("The fatality must be between 0 and 1: write 1% as 0.01."))
         if not 1 <= self.infections_per_case < math.inf:
             raise InputError(say("Infections per confirmed case must be 1 or more."))
         if not (1 <= self.days_to_death <= 60 and 1 <= self.days_to_case <= 60):

@@ -9,6 +9,7 @@ from forewarn.messages import Language, Note, join, say
 from forewarn.planning.risk.inputs import AGE, FINDINGS
 from forewarn.planning.risk.model import RiskModel
 from forewarn.tables.options import TableOptions
+from forewarn.tables.patient_columns import WHO
 from forewarn.tables.patients import read_new_patients
 from forewarn.tables.sources import Source
 
@@ -36,14 +37,17 @@ def scores_of(
     if not aged.all():
         ledger.assume(say("some patients ({n}) have no age, and so no risk.", n=int((~aged).sum())), warning=True)
     sex = pl.col("male").replace_strict({0.0: "F", 1.0: "M"}, default=None, return_dtype=pl.String)
+    unread = say("Not understood, and not counted in the risk:").render(language)
+    strange = pl.when(pl.col("strange") != "").then(pl.lit(unread + " ") + pl.col("strange") + ".")
+    cautions = [strange, _cautions(matrix, model, language)]
     scored = rows.select(
         "row",
-        *(name for name in ("id", "name") if name in rows.columns),
+        *(name for name in WHO if name in rows.columns),
         pl.col("age").cast(pl.Int64),
         sex=sex,
         severe_risk=pl.Series(risks[0]).fill_nan(None),
         icu_risk=pl.Series(risks[1]).fill_nan(None) if model.logistic_outcome == "icu" else pl.lit(None, pl.Float64),
-        caution=_cautions(matrix, model, language),
+        caution=pl.concat_str(cautions, separator=" ", ignore_nulls=True).replace("", None),
     )
     return Scored(model, scored, ledger.notes)
 

@@ -29,6 +29,8 @@ def check_whole(name: Message, value: object, least: int, most: int) -> None:
 
 
 def check_share(name: Message, value: object) -> None:
+    if isinstance(value, str) and not isinstance(typed_number(value), str):
+        raise InputError(say('{name} must be a number, like 0.05, and not the text "{value}".', name=name, value=value))
     if not isinstance(value, Real) or value < 0 or not value <= 1:
         raise InputError(
             say(

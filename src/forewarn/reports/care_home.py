@@ -19,6 +19,8 @@ def care_home_headline(found: CareHomeStudy) -> Message:
     """About the interval nearest to a week, which is what homes usually ask about; in pools, if they serve."""
     home, untested = found.settings, found.testing["infections"][0]
     useful = found.testing.drop_nulls("tests_per_prevented").sort((pl.col("every") - 7).abs(), "tests")
+    if home.every and min(home.every) > home.days:
+        return say("No round of tests falls within the {days} days. Give more --days.", days=home.days)
     if useful.is_empty():
         return say(
             "In this simulation, expect {infections:,.1f} infections in {days} days; "

@@ -60,6 +60,8 @@ def headline(found: Consumption, language: Language) -> Message:
 def season_caution(found: Consumption) -> Message | None:
     if not found.weeks_since.size or _best(found, 0)[0] != "baseline" or np.isnan(found.since.value[0, 0]):
         return None
+    if abs(found.since.value[0, 0]) < _LEAST_CLEAR or found.since.lower[0, 0] <= 0 <= found.since.upper[0, 0]:
+        return None
     return say("The season alone may explain this. To allow for it, include the readings of the year before.")
 
 

@@ -128,6 +128,13 @@ def _aligned(scenario: Scenario, observed: Observed) -> tuple[Scenario, Observed
             "Counts before the scenario's start, {day}, are left out: {n:,.0f}.", day=scenario.start, n=earlier
         )
         notes.append(Note(before, warning=True))
+    if (observed.first_day - scenario.start).days > 2 * _LEAD_DAYS["deaths"]:
+        late = say(
+            "The scenario starts on {start}, and the counts only on {first}. Check the scenario's start.",
+            start=scenario.start,
+            first=observed.first_day,
+        )
+        notes.append(Note(late, warning=True))
     observed = observed.since(scenario.start)
     if len(observed.counts) > MOST_DAYS:
         raise InputError(

@@ -31,6 +31,8 @@ def read_scenario(source: ScenarioSource | None, **flags: Any) -> tuple[Scenario
 
 def _values(source: ScenarioSource, files: list[Path]) -> Values:
     """With paths taken from the file's folder, and its `base` underneath."""
+    if not isinstance(source, str | os.PathLike | Mapping):
+        raise InputError(say("A scenario is a file's path or a dict. Give several as separate arguments."))
     if isinstance(source, Mapping):
         values, folder, file = dict(source), Path(), None
     else:
@@ -81,6 +83,8 @@ def checked(values: Values, file: str | None) -> Scenario:
             wrong, keys = str(first["loc"][-1]), list(schema["properties"])
             near = closest(wrong, keys)
             parts = [say("{setting} is not a setting.", setting=key_name(file, *path, wrong))]
+            if path and wrong in Scenario.model_fields:
+                raise InputError(join(*parts, say("Move it above the first [section]."))) from error
             parts += [say('Did you mean "{near}"?', near=near)] if near else []
             raise InputError(join(*parts, say("Use one of: {choices}.", choices=keys))) from error
         setting, given = key_name(file, *path), first["input"]

@@ -152,6 +152,9 @@ def _idle_measures(scenario: Scenario, town: BuiltTown, file: str | None) -> lis
             measure.result_days is not None and measure.result_days > usual.result_days
         ):
             said.append(say("{setting} tests less, or more slowly, than [surveillance], which holds.", setting=setting))
+    tests = any(one.testing or one.screening or one.result_days is not None for one in scenario.measure)
+    if tests and not any(one.isolation or one.tracing for one in (*scenario.measure, *scenario.response)):
+        said.append(say("Testing alone prevents no infection. Add isolation or tracing to a measure."))
     return [Note(message, warning=True) for message in said]
 
 

@@ -4,7 +4,7 @@ import re
 from collections.abc import Callable, Iterable, Sequence
 from datetime import date, timedelta
 
-from forewarn.messages import InputError, Message, say
+from forewarn.messages import InputError, Message, join, say
 from forewarn.tables.names import clean, words
 from forewarn.tables.options import DateOrder
 
@@ -98,6 +98,15 @@ def read_dates(texts: Sequence[str], order: DateOrder | None, place: Callable[[s
         order = order or _settle_order(triples, place)
         _check_not_swapped(found, [_in_order(triple, order) for triple in triples.values()], place)
     return [_in_order(value, order or "dmy") if isinstance(value, tuple) else value for value in map(found.get, texts)]
+
+
+def order_shown(texts: Sequence[str]) -> DateOrder | None:
+    """None unless the dates themselves settle it."""
+    triples = {text: value for text in texts if isinstance(value := _read(text), tuple)}
+    try:
+        return _settle_order(triples, join) if triples else None
+    except InputError:
+        return None
 
 
 def _span(dates: Iterable[date | None]) -> int:

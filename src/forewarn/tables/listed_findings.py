@@ -19,6 +19,8 @@ _MOST_FINDINGS = 30
 
 def _named(text: str) -> dict[str, str] | None:
     """The findings in a cell, by their keys. None if it does not tell which the patient has."""
+    if words(text) == "none":  # elsewhere it stands for a missing value
+        return {}
     if (whole := answer(text)) is not None:
         return {} if whole in ("no", "two") else None
     parts = (part.strip() for part in _BETWEEN.split(text))
@@ -60,6 +62,11 @@ def as_answers(column: pl.Series, names: Collection[str]) -> list[pl.Series]:
     return [column.replace(answers(key(name))) for name in names]
 
 
-def names_others(column: pl.Series, names: Collection[str]) -> pl.Series:
+def others_named(column: pl.Series, names: Collection[str]) -> pl.Series:
+    """What each cell lists besides these, if anything."""
     known = set(map(key, names))
-    return cells.matches(column, lambda text: bool((_named(text) or {}).keys() - known))
+
+    def others(text: str) -> str | None:
+        return ", ".join(spelt for own, spelt in (_named(text) or {}).items() if own not in known) or None
+
+    return cells.convert(column, lambda texts: list(map(others, texts)), pl.String)

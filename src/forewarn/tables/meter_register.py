@@ -12,7 +12,7 @@ from forewarn.panel import WHOLE_TERRITORY, Ints
 from forewarn.tables.dossier import Dossier
 from forewarn.tables.matching import UNKNOWN_DISTRICT
 from forewarn.tables.meter_layout import METER, PLACE, SECTOR, TYPE, WHO
-from forewarn.tables.names import clean, code_key, key
+from forewarn.tables.names import clean, code_key, is_total, key
 from forewarn.tables.numbers import is_blank
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import Kind
@@ -115,7 +115,7 @@ class Register:
         return self._keys[role, name]
 
     def meters(self) -> pl.DataFrame:
-        """A row for each, with `district`, `type` and perhaps `sector`. The sector serves where no type is given."""
+        """A row for each, with `district`, `type`, `is_total` and perhaps `sector`, which serves for a missing type."""
         # Of several spellings, one in ordinary case and with its accents was probably typed with most care.
         spelt = {
             name: min(texts, key=lambda text: (text.isupper() or text.islower(), text.isascii(), -len(text), text))
@@ -126,9 +126,15 @@ class Register:
             for at, role in enumerate(WHO)
             if at and role in self._given
         }
+        totals = np.zeros(len(self._meters), bool)
+        for names in ([who[0] for who in self._meters], *columns.values()):
+            verdicts = {name: is_total(name) for name in set(names)}
+            totals |= (
+                [verdicts[name] and not all(verdicts.values()) for name in names] if any(verdicts.values()) else False
+            )
         columns.setdefault("district", [WHOLE_TERRITORY] * len(self._meters))
         columns.setdefault("type", columns.get("sector", [ALL_TYPES] * len(self._meters)))
-        return pl.DataFrame(columns)
+        return pl.DataFrame(columns).with_columns(is_total=totals)
 
     @property
     def names_meters(self) -> bool:

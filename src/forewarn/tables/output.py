@@ -51,6 +51,8 @@ def workbook_bytes(sheets: Mapping[str, pl.DataFrame]) -> bytes:
 
 def write_files(folder: Path, files: Mapping[str, bytes | None]) -> None:
     """Write them all or change none. `None` removes a file that an earlier run may have left."""
+    if folder.is_file():
+        raise InputError(say("{path} is a file, and the results need a folder. Name another.", path=str(folder)))
     staging, target, displaced, placed = None, folder, [], []
     try:
         folder.mkdir(parents=True, exist_ok=True)

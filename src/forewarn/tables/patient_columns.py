@@ -11,6 +11,7 @@ from forewarn.tables.vocabulary import AGE, AGE_UNIT, DATE, ID, SEX, Kind, Role
 
 _ID = Role("id", ID.headings + "; patient id, id paciente, record, historia clinica; dni, rut, curp, documento, codigo")
 _NAME = Role("name", "name, nombre, full name, nombre completo, nombre y apellido; patient, paciente")
+_SURNAME = Role("surname", "surname, last name, family name, apellido, apellidos, primer apellido, apellido paterno")
 _ONSET = Role(
     "date",
     "onset date, date onset, onset, symptom onset, symptom onset date, date symptoms, fecha inicio sintomas,"
@@ -28,16 +29,22 @@ _ICU = Role(
 )
 _DIED = Role(
     "died",
-    "died, dead, death, deceased, fallecido, fallecida, fallecio, fallecimiento, defuncion, muerte, muerto, obito;"
+    "died, dead, death, deceased, fallecido, fallecida, fallecio, murio, fallecimiento, defuncion, muerte, muerto,"
+    "obito;"
     "death date, date death, date died, fecha fallecimiento, fecha defuncion, fecha def, fecha muerte;"
     "outcome, desenlace, evolucion, condicion egreso",
+    "died deceased murio fallecio fallecido fallecida obito",
+    "cause causa place lugar familiar relative",
 )
 _HOSPITALISED = Role(
     "hospitalised",
     "hospitalised, hospitalized, admitted, inpatient, hospitalizado, hospitalizacion, internado, internacion",
 )
+WHO = ("id", "name", "surname")
 OUTCOMES = ("severe", "icu", "died", "hospitalised")
-NEW_PATIENTS = Kind(say("the list of patients"), (AGE_UNIT, AGE, SEX, _ID, _NAME), "patients pacientes casos cases")
+NEW_PATIENTS = Kind(
+    say("the list of patients"), (AGE_UNIT, AGE, SEX, _ID, _NAME, _SURNAME), "patients pacientes casos cases"
+)
 PAST_PATIENTS = Kind(
     NEW_PATIENTS.label, (*NEW_PATIENTS.roles, _SEVERE, _ICU, _DIED, _HOSPITALISED, _ONSET), NEW_PATIENTS.sheet_titles
 )
@@ -65,7 +72,8 @@ _SYMPTOM = _any_word_starts(
 # What happens in the course of the illness is not known when the risk is wanted, and would flatter the model.
 _COURSE = _any_word_starts(
     r"hosp intern ingres admi inpatient outpatient ambulat tipo_paciente intub ventil respirador asistencia_resp arm\b "
-    r"ox[iy]g uci\b icu\b uti\b cui\b intensiv fallec muert mortal fatal death died dead deceas defunc surviv sobreviv "
+    r"ox[iy]g uci\b icu\b uti\b cui\b intensiv fallec muert muri obito mortal fatal death died dead deceas "
+    r"defunc surviv sobreviv "
     r"alive vivo grave sever critic alta\b egreso discharg recuper recover outcome desenlace pneumonia neumonia sepsis "
     r"shock ards sdra complica result confirm clasific"
 )

@@ -82,7 +82,8 @@ def choose_findings(
         for name, answers in zip(names, listed_findings.as_answers(text[role], names), strict=True):
             text = text.with_columns(answers.alias(f"{role} {name}"))
             findings[f"{role} {name}"] = Finding(name, whole.group, whole.ticked, whole.name)
-        _note_list(whole.name, names, text["row"].filter(listed_findings.names_others(text[role], common)), ledger)
+        with_others = text["row"].filter(listed_findings.others_named(text[role], common).is_not_null())
+        _note_list(whole.name, names, with_others, ledger)
     for name in (*settings.conditions, *settings.symptoms, *settings.ignore):
         if key(name) not in map(key, seen):
             layout.position(name)  # refuses a name that the file lacks

@@ -19,7 +19,7 @@ from forewarn.tables.names import key, words
 from forewarn.tables.numbers import is_blank
 from forewarn.tables.options import TableOptions
 from forewarn.tables.patient_cells import answers_in, is_ticked, read_ages, read_answers, read_sexes
-from forewarn.tables.patient_columns import NEW_PATIENTS, OUTCOMES, PAST_PATIENTS, PREGNANCY
+from forewarn.tables.patient_columns import NEW_PATIENTS, OUTCOMES, PAST_PATIENTS, PREGNANCY, WHO
 from forewarn.tables.patient_findings import choose_findings, possible_findings
 from forewarn.tables.records import read_records
 from forewarn.tables.sources import Source
@@ -30,7 +30,10 @@ _MANY_UNDATED = 0.1
 
 @dataclass(frozen=True)
 class Patients:
-    """`rows` has `row`, `age`, `male` and a column for each finding; for past patients also `date`, `severe`, `icu`."""
+    """`rows` has `row`, `age`, `male` and a column for each finding; for past patients also `date`, `severe`, `icu`.
+
+    For new ones, `strange` has the listed findings that the model does not know.
+    """
 
     rows: pl.DataFrame
     findings: tuple[Finding, ...]
@@ -59,7 +62,7 @@ def _people(text: pl.DataFrame, female: str | None, ledger: Ledger) -> tuple[pl.
     male, female = (
         read_sexes(text, female, ledger) if "sex" in text.columns else (pl.Series([None] * text.height), None)
     )
-    named = [role for role in ("id", "name") if role in text.columns]
+    named = [role for role in WHO if role in text.columns]
     return text.select(
         pl.col("row").cast(pl.Int64), *named, age=read_ages(text, ledger), male=male.cast(pl.Float64)
     ), female
@@ -86,6 +89,7 @@ def read_past_patients(source: Source, settings: RiskSettings, options: TableOpt
         for role in ("age", "sex", "date"):
             if role not in layout.roles and not (role == "sex" and role in layout.options.columns):
                 raise layout.lacks(role)
+        _refuse_rival_outcomes(layout)
         if not {"severe", "icu", "died"} & set(layout.roles):
             lacking = say("The outcome can be given as severe, as icu, as died, or as both of those.")
             raise InputError(join(layout.lacks("severe").message, lacking))
@@ -101,6 +105,15 @@ def read_past_patients(source: Source, settings: RiskSettings, options: TableOpt
     columns = {f"finding {at}": _finding(text, *pair, people, ledger) for at, pair in enumerate(findings.items())}
     rows = people.with_columns(*outcomes, date=_dates(text, layout, ledger), **columns)
     return Patients(rows, tuple(findings.values()), female, ledger)
+
+
+def _refuse_rival_outcomes(layout: Layout) -> None:
+    """Leaving out both would quietly change what "severe" means."""
+    for role in layout.kind.roles:
+        if role.name in OUTCOMES and role.name not in {*layout.roles, *layout.options.columns}:
+            rivals = [layout.header[at] for at in layout.spare() if role.rank(layout.header[at]) is not None]
+            if len(rivals) > 1:
+                raise layout.several(role.name, rivals)
 
 
 def _outcomes(
@@ -178,9 +191,10 @@ def read_new_patients(source: Source, model: RiskModel, female: str | None, opti
         ticked += [finding.heading] * (finding.ticked and column.has_nulls())
     _note_codes(text, headings, ticked, ledger)
     lists = {position for at, position in positions.items() if model.findings[at].listed_in}
+    strange = [pl.Series([None] * text.height, dtype=pl.String)]
     for position in sorted(lists):
-        others = listed_findings.names_others(text[f"column {position}"], [own.name for own in model.findings])
-        if others.any():
+        strange.append(listed_findings.others_named(text[f"column {position}"], [own.name for own in model.findings]))
+        if (others := strange[-1].is_not_null()).any():
             message = say(
                 '"{name}" names findings that the model does not know, and that add nothing to the risk. '
                 "Check their spelling in these rows: {rows}.",
@@ -188,4 +202,9 @@ def read_new_patients(source: Source, model: RiskModel, female: str | None, opti
                 rows=some_rows(text["row"].filter(others)),
             )
             ledger.assume(message, warning=True)
-    return Patients(people.with_columns(**columns), model.findings, female, ledger)
+    return Patients(
+        people.with_columns(**columns, strange=pl.concat_str(strange, separator=", ", ignore_nulls=True)),
+        model.findings,
+        female,
+        ledger,
+    )

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import polars as pl
 
-from forewarn.messages import InputError, say
+from forewarn.messages import InputError, join, say
 from forewarn.tables import cells
 from forewarn.tables.footnotes import without_footnotes
 from forewarn.tables.layout import open_table
@@ -82,7 +82,12 @@ def _has_roles(source: Source, kind: Kind, options: TableOptions | None, *choice
         for roles in choices:
             if all(role in layout.roles for role in roles):
                 return list(roles)
-        raise layout.lacks(next(role for role in choices[0] if role not in layout.roles))
+        lacking = layout.lacks(next(role for role in choices[0] if role not in layout.roles))
+        if kind is _WORKSHEET and {"pool", "result"} <= set(layout.roles):
+            raise InputError(join(lacking.message, say("The worksheet comes first, and then the results.")))
+        if not layout.roles:
+            raise InputError(join(lacking.message, say("If the file has no headings, add a first row with them.")))
+        raise lacking
 
 
 def read_roster(source: Source, options: TableOptions | None = None) -> Records:

@@ -28,7 +28,7 @@ _PLAUSIBLE_MINUTES = range(-20 * 365 * DAY, 150 * 365 * DAY)
 
 @dataclass(frozen=True)
 class Readings:
-    meters: pl.DataFrame  # `district`, `type` and perhaps `sector`
+    meters: pl.DataFrame  # `district`, `type`, `is_total` and perhaps `sector`
     group_of: Ints  # each meter's row in `hourly` and `temperatures`
     are_customers: bool  # and not the totals of whole districts
     daily: Tally

@@ -1,18 +1,19 @@
 """A plain list with a row for each thing: a bed, a resident, a measure."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import polars as pl
 
 from forewarn.messages import InputError, say
 from forewarn.tables import cells
+from forewarn.tables.dates import order_shown
 from forewarn.tables.layout import Layout, open_table
 from forewarn.tables.ledger import Ledger
 from forewarn.tables.names import clean, is_total, key
 from forewarn.tables.numbers import is_blank
-from forewarn.tables.options import SharedOptions, TableOptions
+from forewarn.tables.options import DateOrder, SharedOptions, TableOptions
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import Kind
 
@@ -49,6 +50,9 @@ def read_records(
     if rows.is_empty():
         raise InputError(say("{file} has a header but no rows of data. Export it again.", file=ledger.file))
     rows = cells.apply_where(cells.refuse_spills(rows, ledger), layout, ledger)
+    dated = [role for role, content in (holds or {}).items() if content == "date" and role in layout.roles]
+    if len(dated) > 1:
+        layout.options = replace(layout.options, date_order=layout.options.date_order or _order_shown(rows, dated))
     for role, content in (holds or {}).items():
         if role in layout.roles and content != "text":
             rows = rows.with_columns(_converted(rows, role, content, layout, ledger))
@@ -62,6 +66,11 @@ def read_records(
                 )
             )
     return Records(rows, ledger)
+
+
+def _order_shown(rows: pl.DataFrame, dated: Sequence[str]) -> DateOrder | None:
+    """A start of 06/04 is settled by an end of 31/05."""
+    return order_shown([text for role in dated for text in cells.distinct(rows[role])])
 
 
 def _without_furniture(rows: pl.DataFrame, layout: Layout, required: Sequence[str], ledger: Ledger) -> pl.DataFrame:

@@ -47,6 +47,8 @@ class CareHomeSettings:
     seed: int = 0
 
     def __post_init__(self) -> None:
+        if not isinstance(self.every, tuple | list):
+            object.__setattr__(self, "every", (self.every,))
         for name, value, least, most in (
             (say("The number of residents"), self.residents, 1, 2000),
             (say("The number of staff"), self.staff, 1, 2000),
@@ -60,7 +62,8 @@ class CareHomeSettings:
             *((say("The days between rounds of tests"), every, 1, 730) for every in self.every),
         ):
             checks.check_whole(name, value, least, most)
-        checks.check_whole(say("The number of shifts"), self.shifts, 1, self.staff)
+        if self.shifts > self.staff:
+            raise InputError(say("There are more shifts than staff. Give --shifts {n}, or more --staff.", n=self.staff))
         checks.check_share(say("The chance of contact"), self.contact)
         checks.check_share(say("The risk of a contact"), self.resident_risk)
         checks.check_share(say("The risk of a contact"), self.staff_risk)
