@@ -149,11 +149,11 @@ def _check_units(panel: MeterPanel, weekly: Comparison, dossier: Dossier) -> Non
     for odd, is_rise in ((times >= 50, True), ((times > 0) & (times <= 1 / 200), False)):
         for week, group in np.argwhere(odd)[:1].tolist():
             doubt = say(
-                "In the week of {day}, use is {times:,.3g} times the baseline's ({district}). "
+                "In the week of {day}, use is {times} times the baseline's ({district}). "
                 "Check that all readings are in one unit, and not some in Wh and others in kWh.",
                 day=panel.weeks.start(week),
-                times=times[week, group],
-                district=panel.groups["district"][group],
+                times=float(f"{times[week, group]:.2g}"),
+                district=say("Whole territory") if group < len(panel.types) else panel.groups["district"][group],
             )
             if is_rise and group < len(panel.types):
                 raise InputError(doubt)
