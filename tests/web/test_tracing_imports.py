@@ -56,8 +56,8 @@ def test_an_untidy_list_is_shown_first_and_every_row_is_accounted_for(ana):
     for words in (
         "2 cases to bring in",
         "Repeats an earlier row",
-        "(of another municipality): 7.",
-        "(ruled out): 8.",
+        '"Lanús"; see the name in Settings): 7.',
+        "Ruled out, and not brought in",
         "(no telephone number that can be called): 9.",
         "format its column as text): 10.",
         "write suspected or confirmed): 11.",
@@ -102,7 +102,8 @@ def test_a_file_that_is_not_understood_says_what_to_do(ana):
     [
         ("confirmed", ["Confirmado", "Caso confirmado por laboratorio", "PCR+", "POSITIVA", "Detectable", "positive"]),
         ("suspected", ["Sospechoso", "No confirmado", "unconfirmed", "Probable", "", "s/d", "-"]),
-        (None, ["Descartado", "PCR-", "No detectable", "Sospechoso descartado", "no positivo", "Indetectable", "7"]),
+        ("discarded", ["Descartado", "PCR-", "No detectable", "Sospechoso descartado"]),
+        (None, ["no positivo", "Indetectable", "7"]),
     ],
 )
 def test_classifications(meant, written):
@@ -225,3 +226,20 @@ def test_a_document_cut_short_by_a_spreadsheet_is_not_kept(tmp_path):
     )
     read = lists.read_cases(path, TableOptions(), "suspected", lambda name: True)
     assert [row.details["document"] for row in read.rows] == ["", "28123456"]
+
+
+@pytest.mark.both_databases
+def test_what_a_list_says_otherwise_of_a_queued_case_reaches_its_tracer_once(ana):
+    case = ana.enter("Juan Pérez", "11 5555-1234", document="30.123.456", address="Calle 1", onset=ago(3))
+    text = f"nombre;dni;telefono;domicilio;fis;resultado\nJuan Perez;30123456;1166660000;Calle 9;{ago(6)};Descartado\n"
+    text += "Noa Rey;;1155553333;;;Descartado\n"
+
+    def shown():
+        return ana.post("import/", file=SimpleUploadedFile("casos.csv", text.encode()), usual="suspected")
+
+    ana.accept(shown())
+    assert (
+        f"A list says: Ruled out · ☎ 1166660000 · Calle 9 · Day the symptoms began: {ago(6)}" in ana.get(case.url).text
+    )
+    assert Record.objects.get().is_open and Record.objects.get().classification == "suspected"
+    assert "Nothing new to bring in" in shown().text and "Noa Rey" in shown().text

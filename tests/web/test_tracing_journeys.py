@@ -57,3 +57,16 @@ def test_a_contact_becomes_a_case(browse, client_of):
     first, contact, linked = Record.objects.order_by("pk")
     assert (first.onset, contact.last_exposure, contact.state) == (ago(1), ago(1), "suspected")
     assert (linked.was_contact, linked.onset, linked.state) == (contact, ago(0), "interviewed")
+
+
+def test_a_call_cut_short_keeps_what_was_typed(browse, client_of):
+    ana = Tracer(client_of)
+    ana.take(contact := ana.contact())
+    with browse("viewer", "ana", width=360) as page:
+        page.goto(contact.url + "call/")
+        page.get_by_label("Trouble breathing").check()
+        page.get_by_label("Note", exact=True).fill("Vive sola")
+        page.get_by_text("Something else").click()
+        page.get_by_role("button", name="Tomorrow").click()
+        expect(page.locator(".flash")).to_contain_text("tomorrow")
+    assert contact.person.notes.get().text.splitlines()[1:] == ["Trouble breathing", "Note: Vive sola"]

@@ -79,8 +79,8 @@ def test_figures_of_a_week_worked_by_hand(cora):
     assert week == {
         **{"week": str(week_of()), "calls": 5, "interviews": 3, "follow_ups": 1, "unanswered": 1, "other_calls": 0},
         **{"cases": 4, "cases_from_contacts": 0, "cases_interviewed": 2, "contacts_named": 3, "contacts": 3},
-        **{"contacts_per_case": 1.5, "case_median_hours": 10, "case_reached": 0.75, "case_reached_in_24h": 0.5},
-        **{"contact_median_hours": 1, "contact_reached": 1 / 3, "contact_reached_in_24h": 1 / 3},
+        **{"contacts_per_case": 1.5, "case_median_hours": 10, "case_reached": 0.75, "case_reached_in_24h": 0.0},
+        **{"contact_median_hours": 1, "contact_reached": 1 / 3, "contact_reached_in_24h": None},
     }
     assert cora.get("figures/?download=csv").text.splitlines()[1].startswith(f"{week_of()},5,3,1,1,0,4,")
 
@@ -103,3 +103,11 @@ def test_the_demo_is_plainly_fictional_and_its_figures_agree_with_a_plain_count(
         waits = [one.wait_hours for one in own if one.wait_hours and not one.is_case]
         assert week["contacts_per_case"] == (pytest.approx(statistics.mean(named)) if named else None)
         assert week["contact_median_hours"] == (statistics.median_low(waits) if waits else None)
+
+
+def test_those_entered_today_count_neither_way_in_the_share_reached_in_a_day(cora):
+    reached, *_ = (cora.enter(f"Caso {name}", f"11 5555-010{n}") for n, name in enumerate(("Uno", "Dos", "Tres")))
+    cora.answer(reached)
+    assert figures.weekly(cora.place)[1]["case_reached_in_24h"] is None
+    Record.objects.exclude(pk=3).update(opened=timezone.now() - timedelta(hours=25))
+    assert figures.weekly(cora.place)[1]["case_reached_in_24h"] == 0.5

@@ -18,7 +18,10 @@ def refusal(request: HttpRequest, status: int, message: Message) -> HttpResponse
     if request.path.startswith("/api/"):
         return JsonResponse({"detail": message.render(getattr(request, "language", "en"))}, status=status)
     title = _TITLES.get(status, say("That did not work"))
-    return render(request, "refusal.html", status=status, title=title, message=message)
+    if status == 409 and request.method == "GET":
+        title = say("This is no longer here")
+    back = next((app for app in ("/beds/", "/tracing/") if request.path.startswith(app)), "/")
+    return render(request, "refusal.html", status=status, title=title, message=message, back=back)
 
 
 def bad_request(request: HttpRequest, exception: object = None) -> HttpResponse:

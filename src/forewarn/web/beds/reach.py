@@ -68,7 +68,10 @@ class Reach:
         left = found(sent.filter(state="arrived").select_related("destination").order_by("-pk"))
         raise RefusalError(
             409,
-            say("This patient was transferred to {hospital}, so nothing was changed.", hospital=left.destination.name),
+            say(
+                "This patient was transferred to {hospital}, and is now theirs to change.",
+                hospital=left.destination.name,
+            ),
         )
 
     def transfers(self) -> QuerySet[Transfer]:

@@ -228,7 +228,7 @@ def _check_together(lines: list[tuple[int, Line]], ledger: Ledger) -> None:
         hospital = sort_key(line.network), sort_key(line.hospital)
         if line.bed and (first := beds.setdefault((*hospital, sort_key(line.ward), sort_key(line.bed)), row)) != row:
             twice = say(
-                '{place}: bed "{bed}" is also in row {row:d}. Remove one, or tell them apart with a "Ward" column.',
+                '{place}: bed "{bed}" is also in row {row:d}. Remove one, or give them different wards.',
                 place=ledger.place(row),
                 bed=line.bed,
                 row=first,

@@ -32,7 +32,10 @@ class FileForm(Form):
 
 def _usual_morning() -> date:
     """The demo's days lie in the past."""
-    return all_mornings()[-1] if kept.configured().simulated and all_mornings() else date.today()
+    if not all_mornings():  # a workspace may be tried on old files
+        published = kept.workspace()[0].feeds["calls"].catalogue().publications
+        return published[-1].published if published else date.today()
+    return all_mornings()[-1] if kept.configured().simulated else date.today()
 
 
 @page(Role.ANALYST, FORM, once=False)  # a second copy does no harm, and reading one takes long

@@ -1,5 +1,5 @@
 "use strict";
-// The pages work without this script. It saves taps on a phone.
+// The pages work without this script. It saves taps on a phone, and typing when a call is cut short.
 (() => {
   const locale = document.documentElement.lang === "es" ? "es" : "en-GB";
   const moved = (day, days) => new Date(Date.parse(day) + days * 864e5);
@@ -19,6 +19,17 @@
     }
     input.after(row);
   }
+
+  // A call that is cut short leaves its questions unsent, so what was typed goes along as a note.
+  const questions = document.querySelector(".work form.form");
+  document.querySelector("form.cut-short")?.addEventListener("submit", (event) => {
+    const wording = (input) => input.labels[0].textContent.trim();
+    const lines = [...questions.querySelectorAll("input:not([type=hidden]), textarea")].flatMap((input) => {
+      if (!["checkbox", "radio"].includes(input.type)) return input.value !== input.defaultValue && input.value ? [`${wording(input)}: ${input.value}`] : [];
+      return input.checked && !input.defaultChecked ? [wording(input)] : [];
+    });
+    event.target.elements.unsent.value = lines.join("\n");
+  });
 
   // The operator reads this date out, so it must follow the last exposure as typed.
   const isolation = document.getElementById("isolation");

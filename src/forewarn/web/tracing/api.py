@@ -98,7 +98,7 @@ class ReportedCase(Schema):
 
 class TakenCase(Schema):
     record: int
-    result: Literal["new", "doubtful", "contact", "confirmed", "again", "known"]
+    result: Literal["new", "doubtful", "contact", "confirmed", "again", "noted", "known"]
 
 
 def _desk(request: Request, municipality: int, duty: Duty, locked: bool = False) -> Desk:
@@ -156,7 +156,10 @@ def report_case(request: Request, municipality: int, case: ReportedCase) -> dict
         if case.onset and not datetime.date(2000, 1, 1) <= case.onset <= local_day():
             raise RefusalError(400, say("Give today or an earlier day, like 2020-05-31."))
         (step,) = intake.plan(
-            desk.municipality, [Listed(1, details | {"age": case.age}, case.classification, case.onset)], is_fresh=True
+            desk.municipality,
+            [Listed(1, details | {"age": case.age}, case.classification, case.onset)],
+            is_fresh=True,
+            language=request.language,
         )
         record = next(iter(intake.carry_out([step], "imported")), step.case)
         assert record

@@ -132,7 +132,9 @@ def _what_next(record: Record) -> Message:
     if local_day(record.due) == local_day():
         return say("Saved. The call returns to the queue at {time}.", time=record.due.astimezone().strftime("%H:%M"))
     days = (local_day(record.due) - local_day()).days
-    return say_count("Saved. The next call is in {n} day.", "Saved. The next call is in {n} days.", days)
+    if days == 1:
+        return say("Saved. The call returns to the queue tomorrow.")
+    return say("Saved. The next call is in {n} days.", n=days)
 
 
 @desk_page("trace", FORM)
@@ -202,6 +204,9 @@ def cut_short(desk: Desk, number: int) -> HttpResponse:
     record, (outcome, _, when) = desk.record(number), desk.request.POST.get("outcome", "").partition(" ")
     if not _is_mine(desk, record):
         raise RefusalError(409, say("This call is no longer yours. Go back to the queue for the next one."))
+    if unsent := desk.request.POST.get("unsent", "").replace("\0", "").strip()[:4000]:
+        heading = say("Typed before the call was cut short:").render(desk.request.language)
+        casework.add_note(record.who, desk.request.account, f"{heading}\n{unsent}")
     if outcome == "back":
         Claim.objects.filter(record=record).delete()
         return done(desk.request, say("The call is back in the queue."), desk.municipality.url)

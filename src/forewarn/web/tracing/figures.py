@@ -8,6 +8,7 @@ from typing import Any
 import polars as pl
 from django.db.models import Count, Q, Sum
 from django.http import HttpResponse
+from django.utils import timezone
 
 from forewarn.messages import say
 from forewarn.reports import figures as draw
@@ -44,10 +45,12 @@ class _Tally:
         row: dict[str, Any] = {name: self.counts[name] for name in _COUNTS}
         row["contacts_per_case"] = _ratio(row["contacts_named"], row["cases_interviewed"])
         for kind, waits in self.waits.items():
-            in_a_day = sum(count for hours, count in waits.items() if hours <= 24)
+            in_a_day = (
+                sum(count for hours, count in waits.items() if hours <= 24) - self.counts[f"young {kind} reached"]
+            )
             row[f"{kind}_median_hours"] = _median(waits)
             row[f"{kind}_reached"] = _ratio(waits.total(), row[f"{kind}s"])
-            row[f"{kind}_reached_in_24h"] = _ratio(in_a_day, row[f"{kind}s"])
+            row[f"{kind}_reached_in_24h"] = _ratio(in_a_day, row[f"{kind}s"] - self.counts[f"young {kind}"])
         return row
 
 
@@ -84,6 +87,12 @@ def weekly(municipality: Municipality) -> tuple[list[dict[str, Any]], dict[str, 
                 tally.counts.update(cases_from_contacts=converted, cases_interviewed=interviewed, contacts_named=named)
             if hours is not None:
                 tally.waits[kind][hours] += count
+    # Those whose 24 hours are not over count neither way.
+    yesterday = timezone.now() - timedelta(hours=24)
+    young = municipality.records.filter(week__gte=week_of(yesterday), opened__gt=yesterday).exclude(state="duplicate")
+    for week, kind, count, reached in young.values_list("week", "kind").annotate(Count("pk"), Count("wait_hours")):
+        for tally in (weeks[week], whole):
+            tally.counts.update({f"young {kind}": count, f"young {kind} reached": reached})
     first, last = min(weeks, default=date.max), max([*weeks, week_of()])
     mondays = [first + timedelta(days=days) for days in range(0, (last - first).days + 1, 7)]
     return [{"week": week, **weeks[week].row()} for week in mondays], whole.row()

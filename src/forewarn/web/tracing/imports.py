@@ -26,7 +26,7 @@ from forewarn.web.tracing.desk import Desk, desk_page, ranges
 from forewarn.web.tracing.forms import Line, TracingForm
 from forewarn.web.tracing.models import local_day
 
-_SHOWN = 20
+_SHOWN = 100
 _LIFETIME = timedelta(hours=2)
 _COLUMNS = {
     "phone": say("Telephone"),
@@ -92,7 +92,7 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
     places = Counter(one.neighbourhood for one in reading.rows if one.neighbourhood) if alarm else Counter()
     if (chosen := desk.request.GET.get("in")) in places:
         reading.rows = [one for one in reading.rows if one.neighbourhood == chosen]
-    steps = intake.plan(desk.municipality, reading.rows, is_fresh=bool(alarm))
+    steps = intake.plan(desk.municipality, reading.rows, bool(alarm), desk.request.language)
     changes = [step for step in steps if step.fate in intake.CHANGES]
     left_out: dict[str, list[int]] = defaultdict(list)
     for row, reason in reading.left_out:
@@ -109,9 +109,10 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
         counts=Counter(step.fate for step in steps),
         changes=len(changes),
         # What a person should look at comes first.
-        steps=sorted(changes, key=lambda step: step.fate == "new")[:_SHOWN],
+        steps=sorted(steps, key=lambda step: (step.fate not in intake.CHANGES, step.fate == "new"))[:_SHOWN],
+        rows=len(steps),
         left_out=[(reason, len(rows), ranges(rows)) for reason, rows in left_out.items()],
-        without_phone=sum(not step.person.phone for step in changes),
+        without_phone=sum(not step.person.phone for step in changes if not step.known),
         old=sum((step.listed.onset or date.max) < long_ago for step in changes),
         packed=_packed(desk, reading.rows, alarm),
     )
@@ -152,9 +153,9 @@ def accept(desk: Desk) -> HttpResponse:
     """The plan is made again, since a colleague may have entered some of these people meanwhile."""
     rows, alarm = _unpacked(desk, desk.request.POST.get("rows", ""))
     origin = "alarm" if alarm else "imported"
-    cases = intake.carry_out(intake.plan(desk.municipality, rows, is_fresh=bool(alarm)), origin, alarm)
+    cases = intake.carry_out(intake.plan(desk.municipality, rows, bool(alarm), desk.request.language), origin, alarm)
     if cases:
         numbers = ranges(case.pk for case in cases)
         desk.log("change", say("{origin}: records {numbers}", origin=words.ORIGINS[origin], numbers=numbers))
-    told = say_count("{n} case was opened or confirmed.", "{n} cases were opened or confirmed.", len(cases))
+    told = say_count("{n} case was opened or updated.", "{n} cases were opened or updated.", len(cases))
     return done(desk.request, told, desk.municipality.url)

@@ -188,8 +188,6 @@ def _classification(text: str | None, usual: str) -> str:
     found = next((name for name, pattern in _CLASSIFICATIONS.items() if re.search(pattern, signed)), None)
     if found is None:
         raise _UnusableError(say("its classification is not understood; write suspected or confirmed"))
-    if found == "discarded":
-        raise _UnusableError(say("ruled out"))
     return found
 
 
@@ -213,9 +211,11 @@ def read_cases(source: Source, options: TableOptions, usual: str, is_ours: Calla
 
     def read(cells: dict[str, Any]) -> Listed:
         if "district" in cells and not is_unspecified(cells["district"]) and not is_ours(cells["district"]):
-            raise _UnusableError(say("of another municipality"))
+            raise _UnusableError(
+                say('of another municipality, "{name}"; see the name in Settings', name=cells["district"][:40])
+            )
         listed = _listed(cells, _classification(cells.get("classification"), usual))
-        if not listed.details["phone"]:
+        if not listed.details["phone"] and listed.classification != "discarded":
             raise _UnusableError(say("no telephone number that can be called"))
         if listed.onset and listed.onset > local_day():
             raise _UnusableError(say("the symptoms begin after today"))
@@ -249,7 +249,7 @@ def read_callers(calls: pl.DataFrame, columns: Mapping[str, str], district: str)
         if "reference" in cells:
             # Some hotlines number their calls from 1 each day.
             listed.details["reference"] = " · ".join(cells[role] for role in ("reference", "date") if role in cells)
-        elif not listed.details["phone"]:
+        elif not listed.details["phone"] and listed.classification != "discarded":
             # Its time and place are enough to find a call in the hotline's own system, and to know it next morning.
             call = f"{cells.get('date', '')} · {cells.get('neighbourhood', district)}"
             seen[call] += 1
