@@ -88,6 +88,7 @@ def serve(
         from forewarn.web.accounts.entry import setup_code
         from forewarn.web.accounts.models import Account
 
+        server.settle()
         listening = server.listen(port, proxy if public_url else None)
         port = getattr(listening, "effective_port", port)
         local = "127.0.0.1" if host in ("0.0.0.0", "::") else f"[{host}]" if ":" in host else host
