@@ -5,11 +5,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
 from importlib import resources
+from math import isfinite
 from numbers import Integral, Real
 from string import Formatter
 from typing import Any, Literal
 
 Language = Literal["en", "es"]
+# In the environment of a command that the server starts, whose messages may be read in either language.
+STORED_MESSAGES = "FOREWARN_STORED_MESSAGES"
 _SPANISH_MARKS = str.maketrans(",.", ".,")
 
 
@@ -98,6 +101,28 @@ def join(*parts: Message | str, separator: str = " ") -> Message:
     """Several messages as one."""
     values = {f"part{number}": part for number, part in enumerate(parts)}
     return _Joined(separator.join(f"{{{name}}}" for name in values), values)
+
+
+def stored(value: object) -> Any:
+    """A message as JSON, so that each reader gets it in their own language."""
+    if isinstance(value, Message):
+        values = {name: stored(one) for name, one in value.values.items()}
+        return {"template": value.template, "plural": value.plural, "values": values}
+    if isinstance(value, list | tuple):
+        return list(map(stored, value))
+    if isinstance(value, Integral):
+        return int(value)
+    if isinstance(value, Real) and isfinite(value):
+        return float(value)
+    # PostgreSQL's JSON cannot hold the character zero.
+    return show(value, "en").replace("\0", "")
+
+
+def restored(value: Any) -> Any:
+    if isinstance(value, dict):
+        values = {name: restored(one) for name, one in value["values"].items()}
+        return Message(value["template"], values, value["plural"])
+    return list(map(restored, value)) if isinstance(value, list) else value
 
 
 @dataclass(frozen=True)

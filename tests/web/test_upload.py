@@ -152,3 +152,11 @@ def test_a_run_that_the_server_left_behind_is_ended(client_of):
     run = Run.objects.create(kind="backtest", state="running")
     runs.end_interrupted()
     assert "was stopped before this ended" in client_of("analyst").get(f"/runs/{run.pk}/").text
+
+
+def test_a_runs_log_is_read_in_either_language_without_the_servers_folders(client_of, room):
+    review = Review(client_of("analyst"), f"calls-{MORNING}.csv", CALLS)
+    run = review.send("morning")
+    english, spanish = (review.client.get(f"/runs/{run.pk}/?lang={lang}").text for lang in ("en", "es"))
+    assert "The report is results" in english and "El informe está en results" in spanish
+    assert "The report is" not in spanish and str(room.folder) not in english

@@ -6,7 +6,7 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from forewarn.web.accounts import audit
+from forewarn.messages import restored
 from forewarn.web.accounts.models import LogEntry
 from forewarn.web.tracing.models import Member, Municipality, Record, local_day
 from tests.web.conftest import hidden_fields
@@ -22,7 +22,7 @@ def text_of(response):
 
 def logged(kind):
     entries = LogEntry.objects.filter(kind=kind).order_by("pk")
-    return [f"{entry.who}: {audit.restored(entry.what)}" for entry in entries]
+    return [f"{entry.who}: {restored(entry.what)}" for entry in entries]
 
 
 def all_due():

@@ -1,5 +1,7 @@
 """Tables go to standard output, and everything else to standard error."""
 
+import json
+import os
 import re
 import sys
 import time
@@ -8,7 +10,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Literal
 
-from forewarn.messages import Language, Message, Note, join, say, show
+from forewarn.messages import STORED_MESSAGES, Language, Message, Note, join, say, show, stored
 
 if TYPE_CHECKING:
     import polars as pl
@@ -26,7 +28,8 @@ class Terminal:
     language_is_fixed: bool = False  # by --lang, which settings files do not override
 
     def tell(self, message: Message) -> None:
-        print(_CONTROL_CHARACTERS.sub("", message.render(self.language)), file=sys.stderr)
+        line = json.dumps(stored(message)) if STORED_MESSAGES in os.environ else message.render(self.language)
+        print(_CONTROL_CHARACTERS.sub("", line), file=sys.stderr)
 
     def tell_notes(self, notes: Iterable[Note]) -> None:
         for note in notes:

@@ -17,7 +17,8 @@ from forewarn.tables.options import DateOrder, SharedOptions, TableOptions
 from forewarn.tables.sources import Source
 from forewarn.tables.vocabulary import Kind
 
-Holds = Literal["text", "date", "count", "measure", "degrees"]
+# Where a "recalled date" is no date, the row is kept, and the cell's text goes to the column "unread ROLE".
+Holds = Literal["text", "date", "recalled date", "count", "measure", "degrees"]
 
 
 @dataclass(frozen=True)
@@ -50,11 +51,14 @@ def read_records(
     if rows.is_empty():
         raise InputError(say("{file} has a header but no rows of data. Export it again.", file=ledger.file))
     rows = cells.apply_where(cells.refuse_spills(rows, ledger), layout, ledger)
-    dated = [role for role, content in (holds or {}).items() if content == "date" and role in layout.roles]
+    dated = [role for role, content in (holds or {}).items() if content.endswith("date") and role in layout.roles]
     if len(dated) > 1:
         layout.options = replace(layout.options, date_order=layout.options.date_order or _order_shown(rows, dated))
     for role, content in (holds or {}).items():
-        if role in layout.roles and content != "text":
+        if role in layout.roles and content == "recalled date":
+            days = cells.as_dates(rows, role, layout, ledger)
+            rows = rows.with_columns(days, pl.when(days.is_null()).then(pl.col(role)).alias(f"unread {role}"))
+        elif role in layout.roles and content != "text":
             rows = rows.with_columns(_converted(rows, role, content, layout, ledger))
     for role in required:
         if rows[role].has_nulls():

@@ -5,7 +5,7 @@ from axes.utils import reset
 from django.http import HttpResponse
 from django.shortcuts import get_object_or_404
 
-from forewarn.messages import Message, say
+from forewarn.messages import Message, restored, say
 from forewarn.web.access import FORM, page
 from forewarn.web.accounts import audit
 from forewarn.web.accounts.entry import make_account
@@ -87,10 +87,10 @@ def log(request: Request) -> HttpResponse:
         entries = entries.filter(kind=kind)
     if wants_download(request):
         rows = [
-            (at.isoformat(timespec="seconds"), *plain, audit.restored(what).render(request.language))
+            (at.isoformat(timespec="seconds"), *plain, restored(what).render(request.language))
             for at, *plain, what in entries.values_list("at", "who", "address", "kind", "what")
         ]
         columns = dict.fromkeys(("at", "who", "address", "kind", "what"), pl.String)
         return download(request, "log", pl.DataFrame(rows, columns, orient="row"))
     listed = paged(request, entries, 100)
-    return render(request, "accounts/log.html", entries=listed, kinds=audit.KIND_NAMES, restored=audit.restored)
+    return render(request, "accounts/log.html", entries=listed, kinds=audit.KIND_NAMES, restored=restored)

@@ -3,7 +3,7 @@
 from django.db import IntegrityError, transaction
 from django.db.models import F, QuerySet
 
-from forewarn.messages import Message, say
+from forewarn.messages import Message, say, stored
 from forewarn.web.accounts import audit
 from forewarn.web.beds.models import Bed, Claim, Event, Hospital, Patient
 from forewarn.web.request import RefusalError, Request
@@ -35,7 +35,7 @@ def release(patient: Patient, use: str) -> None:
 
 def note(request: Request, patient: Patient, hospital: Hospital, act: Message, details: Message | None = None) -> None:
     """The patient's history gets the `details`, and the log only the `act`. Open forms become stale."""
-    Event.objects.create(patient=patient, who=str(request.account), what=audit.stored(details or act))
+    Event.objects.create(patient=patient, who=str(request.account), what=stored(details or act))
     Patient.objects.filter(pk=patient.pk).update(version=F("version") + 1)
     logged = say("{hospital}, patient {number:d}: {what}", hospital=hospital.name, number=patient.pk, what=act)
     audit.record(request, "change", logged)

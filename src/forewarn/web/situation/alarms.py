@@ -9,7 +9,7 @@ from django.db.models import Case, QuerySet, When
 from django.http import Http404, HttpResponse
 from django.shortcuts import get_object_or_404
 
-from forewarn.messages import Message, join, say
+from forewarn.messages import Message, join, restored, say
 from forewarn.web import kept
 from forewarn.web.access import page
 from forewarn.web.accounts import audit
@@ -113,7 +113,7 @@ def _detail_page(request: Request, alarm: FollowUp, form: FollowUpForm, status: 
         sightings=list(alarm.sightings.order_by("-morning")),
         events=alarm.events.order_by("-pk"),
         state_names=STATE_NAMES,
-        restored=audit.restored,
+        restored=restored,
     )
 
 

@@ -10,8 +10,7 @@ from django.db import transaction
 from django.db.models import Max, Min
 from scipy.special import betaincinv
 
-from forewarn.messages import InputError, Language, Message
-from forewarn.web.accounts.audit import stored
+from forewarn.messages import InputError, Language, Message, stored
 from forewarn.web.kept import stamp
 from forewarn.web.site import room
 from forewarn.web.situation.models import OPEN, Event, FollowUp, SeenMorning, Sighting

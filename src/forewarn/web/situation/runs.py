@@ -1,5 +1,6 @@
 """Work that takes long, done one piece at a time. The morning runs in a process of its own, so pages stay quick."""
 
+import json
 import logging
 import os
 import subprocess
@@ -12,8 +13,7 @@ from threading import Lock, Thread
 from django.db import connections, transaction
 from django.utils import timezone
 
-from forewarn.messages import InputError, Message, say
-from forewarn.web.accounts.audit import stored
+from forewarn.messages import STORED_MESSAGES, InputError, Message, restored, say, stored
 from forewarn.web.kept import stamp
 from forewarn.web.site import room
 from forewarn.web.situation import mornings, staging
@@ -99,15 +99,25 @@ def _command(run: Run, words: Sequence[str]) -> bool:
         stderr=subprocess.PIPE,
         encoding="utf-8",
         errors="replace",
-        env=os.environ | {"PYTHONIOENCODING": "utf-8"},
+        env=os.environ | {"PYTHONIOENCODING": "utf-8", STORED_MESSAGES: "1"},
         creationflags=getattr(subprocess, "BELOW_NORMAL_PRIORITY_CLASS", 0),
     ) as process:
         with suppress(AttributeError, OSError):  # readers come first
             os.setpriority(os.PRIO_PROCESS, process.pid, 10)
         for line in process.stderr or ():
             if line.strip():
-                _tell(run, line.strip().replace(f"{room().folder}{os.sep}", ""))
+                _tell(run, _heard(line.strip()))
     return process.returncode == 0
+
+
+def _heard(line: str) -> Message | str:
+    """Without the workspace's place on the server. A library's warning is no message, and stays as it is."""
+    folder = f"{room().folder}{os.sep}"
+    try:
+        heard = restored(json.loads(line.replace(json.dumps(folder)[1:-1], "")))
+    except (ValueError, KeyError):
+        heard = None
+    return heard if isinstance(heard, Message) else line.replace(folder, "")
 
 
 def _tell(run: Run, line: Message | str) -> None:

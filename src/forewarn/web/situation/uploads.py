@@ -7,7 +7,7 @@ from django.http import HttpResponse, HttpResponseRedirect
 from django.shortcuts import get_object_or_404
 
 from forewarn.arguments import parse_date
-from forewarn.messages import InputError, say
+from forewarn.messages import InputError, restored, say
 from forewarn.web import kept
 from forewarn.web.access import FORM, page
 from forewarn.web.accounts import audit
@@ -134,4 +134,4 @@ def run_morning(request: Request) -> HttpResponse:
 @page(Role.ANALYST)
 def watch(request: Request, number: int) -> HttpResponse:
     run = get_object_or_404(Run, pk=number)
-    return render(request, "situation/run.html", run=run, lines=audit.restored(run.log))
+    return render(request, "situation/run.html", run=run, lines=restored(run.log))

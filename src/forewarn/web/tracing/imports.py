@@ -5,6 +5,7 @@ Between the two, the rows travel in the form, signed. So no copy of a file waits
 
 from collections import Counter, defaultdict
 from datetime import date, timedelta
+from functools import partial
 
 from django import forms
 from django.core import signing
@@ -48,6 +49,9 @@ class ImportForm(TracingForm):
         choice({name: words.CLASSIFICATIONS[name] for name in ("suspected", "confirmed")}, radios=True),
         say("Where the file does not say, each row is a"),
     )
+    without_phone = worded(
+        forms.BooleanField(required=False), say("Also bring in cases without a telephone, to be visited or looked up")
+    )
     date_order = worded(choice(_DATE_ORDERS, required=False), say("Order of the dates (--date-order)"))
     sheet = worded(Line(100), say("Name of the sheet (--sheet)"))
     encoding = worded(Line(30), say("Encoding, such as cp1252 (--encoding)"))
@@ -72,7 +76,10 @@ def _salt(desk: Desk) -> str:
 
 
 def _packed(desk: Desk, rows: list[lists.Listed], alarm: int | None) -> str:
-    plain = [[one.row, one.details, one.classification, one.onset and str(one.onset), one.note] for one in rows]
+    language = desk.request.language
+    plain = [
+        [one.row, one.details, one.classification, one.onset and str(one.onset), one.noted(language)] for one in rows
+    ]
     return signing.dumps([alarm, plain], salt=_salt(desk), compress=True)
 
 
@@ -113,6 +120,8 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
         rows=len(steps),
         left_out=[(reason, len(rows), ranges(rows)) for reason, rows in left_out.items()],
         without_phone=sum(not step.person.phone for step in changes if not step.known),
+        doubtful_onsets=[step.listed.row for step in changes if step.listed.doubtful_onset],
+        ranges=ranges,
         old=sum((step.listed.onset or date.max) < long_ago for step in changes),
         packed=_packed(desk, reading.rows, alarm),
     )
@@ -120,8 +129,8 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
 
 def _read(desk: Desk, form: ImportForm) -> lists.Reading:
     with received.briefly(form.cleaned_data["file"]) as path:
-        usual = form.cleaned_data["usual"]
-        return lists.read_cases(path, form.options(), usual, lambda name: team.covers(desk.municipality, name))
+        typed, is_ours = form.cleaned_data, partial(team.covers, desk.municipality)
+        return lists.read_cases(path, form.options(), typed["usual"], is_ours, not typed["without_phone"])
 
 
 @desk_page("trace", FORM, changes=False)

@@ -9,7 +9,7 @@ from typing import Any
 
 import polars as pl
 
-from forewarn.messages import InputError, Message, Note, say
+from forewarn.messages import InputError, Language, Message, Note, join, say
 from forewarn.tables import vocabulary
 from forewarn.tables.ages import read_band
 from forewarn.tables.names import key, words
@@ -118,9 +118,15 @@ class Listed:
     onset: date | None = None
     note: str = ""
     neighbourhood: str = ""  # of an alarm's caller, in one spelling
+    doubtful_onset: str = ""
 
     def person(self, municipality: int) -> Person:
         return Person(municipality_id=municipality, **self.details).keyed()
+
+    def noted(self, language: Language) -> str:
+        onset = join(say("Day the symptoms began"), self.doubtful_onset, separator=": ")
+        doubt = say("A list says: {news}", news=onset).render(language) if self.doubtful_onset else ""
+        return "\n".join(filter(None, (self.note, doubt)))
 
     def joined(self, other: "Listed") -> "Listed":
         """Two rows of one person, such as two tests: one that confirms is enough."""
@@ -203,10 +209,17 @@ def _each_row(rows: pl.DataFrame, read: Callable[[dict[str, Any]], Listed], read
     return reading
 
 
-def read_cases(source: Source, options: TableOptions, usual: str, is_ours: Callable[[str], bool]) -> Reading:
+def _doubtful_onset(cells: Mapping[str, Any]) -> str:
+    """As written, if it is no date or lies in the future."""
+    return str(cells["onset"] if cells.get("onset", date.min) > local_day() else cells.get("unread onset", ""))
+
+
+def read_cases(
+    source: Source, options: TableOptions, usual: str, is_ours: Callable[[str], bool], need_phone: bool = True
+) -> Reading:
     """`usual` is the classification of rows that give none. `is_ours` tells the municipality's districts."""
-    records = read_records(source, CASES_LIST, (), {"onset": "date"}, options)
-    if not {"phone", "other_phone"} & set(records.rows.columns):
+    records = read_records(source, CASES_LIST, (), {"onset": "recalled date"}, options)
+    if need_phone and not {"phone", "other_phone"} & set(records.rows.columns):
         raise InputError(say("No column looks like a telephone. Name it below, under the file's columns."))
 
     def read(cells: dict[str, Any]) -> Listed:
@@ -216,10 +229,13 @@ def read_cases(source: Source, options: TableOptions, usual: str, is_ours: Calla
             )
         listed = _listed(cells, _classification(cells.get("classification"), usual))
         if not listed.details["phone"] and listed.classification != "discarded":
-            raise _UnusableError(say("no telephone number that can be called"))
-        if listed.onset and listed.onset > local_day():
-            raise _UnusableError(say("the symptoms begin after today"))
-        return listed
+            if need_phone:
+                raise _UnusableError(say("no telephone number that can be called"))
+            if not (listed.details["name"] or listed.details["document"]):
+                raise _UnusableError(say("no telephone, name or identity document"))
+        # The interview asks for the onset anyway, so a slip in it must not keep a case from being called.
+        doubtful = _doubtful_onset(cells)
+        return replace(listed, onset=None, doubtful_onset=doubtful[:60]) if doubtful else listed
 
     return _each_row(records.rows, read, Reading(notes=records.ledger.notes))
 

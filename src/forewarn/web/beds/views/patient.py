@@ -4,9 +4,8 @@ from collections.abc import Callable
 
 from django.http import HttpResponse
 
-from forewarn.messages import Message, say
+from forewarn.messages import Message, restored, say
 from forewarn.web.access import FORM, page
-from forewarn.web.accounts import audit
 from forewarn.web.accounts.models import Role
 from forewarn.web.beds import care, claims, nearest, records, transfers
 from forewarn.web.beds.forms import ActionForm, DetailsForm, DischargeForm, MoveForm, RequestForm, SwapForm, Typed
@@ -21,7 +20,7 @@ from forewarn.web.request import RefusalError, Request
 def detail(request: Request, number: int) -> HttpResponse:
     reach = Reach(request)
     patient = reach.patient(number)
-    events = [(event, audit.restored(event.what)) for event in patient.events.order_by("-pk")[:100]]
+    events = [(event, restored(event.what)) for event in patient.events.order_by("-pk")[:100]]
     return _page(reach, patient, "patient", events=events)
 
 
