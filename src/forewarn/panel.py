@@ -35,6 +35,11 @@ class Reports:
         cells = np.bincount(self.day * districts + self.district, self.change, days * districts)
         return cells.astype(np.float64, copy=False).reshape(days, districts)
 
+    @property
+    def unseen_weekdays(self) -> int:
+        """How many weekdays have not yet come round since the first publication, which itself shows no delay."""
+        return max(7 - int(np.ptp(self.report_day)), 0) if self.report_day.size else 7
+
     def settled_after(self, days: int, share: float = 0.95, span: int = 56) -> int:
         """The usual number of days until `share` of a day's cases are known, judged on recent publications.
 

@@ -1,13 +1,17 @@
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
 import pytest
 
 from forewarn.estimates.delays import nowcast_delays
 from forewarn.estimates.quantiles import ESTIMATED_DAYS
 from forewarn.messages import InputError
 from forewarn.panel import Reports
+from forewarn.simulation.province import ProvinceSettings, simulate_province
+from forewarn.tables.inputs import read_inputs
 from tests.estimates.epidemics import DELAYS, epidemic, held, published
+from tests.made_up import day
 
 LARGE = epidemic(days=100, districts=4, size=400, swing=0.5)
 
@@ -141,3 +145,23 @@ def test_delays_need_report_dates_and_two_publications():
         nowcast_delays(LARGE.panel)
     with pytest.raises(InputError, match="needs at least 2"):
         corrected(published(LARGE, moved=lambda days: days.clip(99)))
+
+
+@pytest.mark.parametrize("age", [1, 2, 3])
+def test_an_archives_first_weekdays_do_not_pass_for_the_whole_week(age):
+    province = simulate_province(ProvinceSettings(outbreak=False), seed=21)
+    whole = province.panel()
+    for morning in range(whole.days - 7, whole.days):
+        reports = replace(whole.reports, report_day=np.maximum(whole.reports.report_day, morning - age))
+        week = nowcast_delays(replace(whole, reports=reports).known_on(whole.date_of(morning))).totals.weekly
+        truth = province.cases[morning - 6 : morning + 1].sum()
+        assert week.quantiles[-1, -1, 0] <= truth <= week.quantiles[-1, -1, -1]
+        assert week.mean[-1, -1] == pytest.approx(truth, rel=0.25)
+
+
+@pytest.mark.parametrize(("span", "warned"), [(6, True), (7, False)])
+def test_under_a_week_of_report_dates_is_warned_of(span, warned):
+    rows = [(day(at), day(max(at + late, 30 - span)), "A", 5) for at in range(31) for late in (0, 2) if at + late <= 30]
+    cases = pl.DataFrame(rows, ["date", "report_date", "district", "cases"], orient="row")
+    notes = read_inputs(None, cases, None).notes
+    assert any(note.warning and "span under a week" in str(note) for note in notes) == warned

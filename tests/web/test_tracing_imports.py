@@ -247,7 +247,9 @@ def test_what_a_list_says_otherwise_of_a_queued_case_reaches_its_tracer_once(ana
 
 @pytest.mark.parametrize("written", ["hace 3 días", "31/06/2020", "2999-01-01"])
 def test_a_slip_in_one_onset_keeps_no_case_from_being_called(ana, written):
-    preview = upload(ana, f"name,phone,onset\nRosa A,555-0101,{ago(2)}\nLuis B,555-0102,{written}\nEva C,555-0103,s/d\n")
+    preview = upload(
+        ana, f"name,phone,onset\nRosa A,555-0101,{ago(2)}\nLuis B,555-0102,{written}\nEva C,555-0103,s/d\n"
+    )
     assert "In 1 row the onset is no date, or is after today: 3." in text_of(preview)
     ana.accept(preview)
     assert list(Record.objects.order_by("pk").values_list("onset", flat=True)) == [ago(2), None, None]
@@ -256,11 +258,15 @@ def test_a_slip_in_one_onset_keeps_no_case_from_being_called(ana, written):
     )
 
 
-@pytest.mark.parametrize("rows", ["name,phone,address\nRosa A,no tiene,Calle 1\n,,Calle 2\n", "name,age\nRosa A,\n,30\n"])
+@pytest.mark.parametrize(
+    "rows", ["name,phone,address\nRosa A,no tiene,Calle 1\n,,Calle 2\n", "name,age\nRosa A,\n,30\n"]
+)
 def test_cases_without_a_telephone_come_in_when_asked_for(ana, rows):
     assert "Put them in the queue" not in upload(ana, rows).text
     preview = upload(ana, rows, without_phone="on")
-    assert "1 has no telephone" in text_of(preview) and "(no telephone, name or identity document): 3." in text_of(preview)
+    assert "1 has no telephone" in text_of(preview) and "(no telephone, name or identity document): 3." in text_of(
+        preview
+    )
     ana.accept(preview)
     assert Person.objects.values_list("name", "phone").get() == ("Rosa A", "")
     assert "arrange a visit" in ana.get(ana.post("next/").url).text

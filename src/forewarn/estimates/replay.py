@@ -3,7 +3,7 @@
 The territory is followed first, and then each district's share of it.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -19,6 +19,7 @@ KEPT_DAYS = ESTIMATED_DAYS + 6  # the oldest week begins six days before its dat
 
 TERRITORY = Dynamics(level=0.025, slope=0.01, damping=0.93, reporting=0.4)
 DISTRICT = Dynamics(level=0.05, slope=0.008, damping=0.88, reporting=0.3)
+UNSEEN_WEEKDAY = 0.3  # what each adds to the territory's `reporting`
 # A scare can multiply calls everywhere at once; a surge in one district alone is more often about cases.
 TERRITORY_PRIOR = Prior(mean=(0, 0, 0.25, 0.05, 0), deviation=(0.15, 0.1, 0.4, 0.2, 0.1), half_life=84, plausible=2)
 DISTRICT_PRIOR = Prior(mean=(0, 0, 0.1, 0.05, 0), deviation=(0.3, 0.2, 0.3, 0.2, 0.1), half_life=42, plausible=5)
@@ -65,10 +66,16 @@ def filters_of(panel: Panel, vintages: Vintages, unreliable: Bools | None) -> Fi
     else:
         common, local = territory_signals(panel, windows, unreliable), district_signals(panel, windows, unreliable)
     total = _territory_series(panel, vintages, common)
-    territory = follow(total, TERRITORY, len(windows))
+    territory = follow(total, _territory_dynamics(panel), len(windows))
     kept = max(KEPT_DAYS, vintages.mornings.wait * vintages.mornings.step + 7)
     districts = follow(_district_series(vintages, total, territory, local), DISTRICT, kept)
     return Filters(vintages, territory, districts, common.heard, local.heard)
+
+
+def _territory_dynamics(panel: Panel) -> Dynamics:
+    """In an archive's first week, a quick Tuesday or a slow Sunday passes for every day's pace."""
+    unseen = panel.reports.unseen_weekdays if panel.reports else 0
+    return replace(TERRITORY, reporting=TERRITORY.reporting + UNSEEN_WEEKDAY * unseen)
 
 
 def replay_of(filters: Filters, use_calls: bool, days: int = KEPT_DAYS) -> Replay:

@@ -257,6 +257,12 @@ def with_cases(panel: Panel, table: Counts, matched: Matched, lab_delay: int | N
                 ),
                 warning=True,
             )
+        if published.size > 1 and reports.unseen_weekdays:
+            young = say(
+                "its report dates span under a week, so the delay of each weekday is not known yet. "
+                "The latest days' estimates rest more on the trend."
+            )
+            ledger.assume(young, warning=True)
         return replace(panel, cases=cases, reports=reports, lab_delay=reports.settled_after(panel.days))
 
     last_day = panel.day_of(table.last_date)

@@ -4,7 +4,7 @@ from collections.abc import Collection
 from dataclasses import dataclass
 
 from forewarn.messages import Message, say
-from forewarn.tables.names import key
+from forewarn.tables.names import words
 from forewarn.web.tracing.identity import names_agree
 from forewarn.web.tracing.models import Person, Record
 
@@ -54,7 +54,7 @@ def likeness(one: Person, other: Person) -> Likeness | None:
         return (
             Likeness(2, say("Same telephone, similar name")) if alike else Likeness(_PHONE_ALONE, say("Same telephone"))
         )
-    if name and one.address and key(one.address) == key(other.address):
+    if name and one.address and words(one.address) == words(other.address):
         return Likeness(2, say("Same name and address"), certain=same_age and not (one.phone and other.phone))
     return Likeness(3, say("Same name")) if name and same_age else None
 
