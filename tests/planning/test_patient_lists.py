@@ -59,13 +59,13 @@ def test_what_follows_the_illness_is_never_used_unasked():
     columns = {name: [1, 0, 1] for name in ("tos", "intubated", "pneumonia", "rural", "EPOC")} | {"origen": [1, 2, 1]}
     found = read(**columns)
     assert [(own.name, own.group) for own in found.findings] == [
-        ("tos", "symptom"),
-        ("rural", "condition"),
         ("EPOC", "condition"),
+        ("rural", "condition"),
+        ("tos", "symptom"),
     ]
     assert "taken for conditions: rural." in warnings(found)
     chosen = read(RiskSettings(symptoms="pneumonia", ignore=("rural", "epoc")), **columns)
-    assert [own.name for own in chosen.findings] == ["tos", "pneumonia"]
+    assert [own.name for own in chosen.findings] == ["pneumonia", "tos"]
     headings = ("Severe asthma", "Neumonía previa", "Presión alta", "cardiac_death", "asistencia_respiratoria_mecanica")
     assert list(map(group_of, headings)) == ["condition"] * 3 + ["course"] * 2
 

@@ -207,3 +207,11 @@ def test_a_listed_finding_that_the_model_does_not_know_is_named_beside_its_patie
         ("Pérez", "Not understood, and not counted in the risk: DBT."),
         ("Gómez", None),
     ]
+
+
+def test_moving_columns_or_adding_one_that_never_varies_changes_no_score():
+    patients = simulate_patients(1500)
+    moved = patients.select(reversed(patients.columns)).with_columns(Revisado=pl.lit("sí"))
+    settings = RiskSettings(trees=5, resamples=10)
+    first, second = (fit_patient_risk(one, settings) for one in (patients, moved))
+    assert first.validation.equals(second.validation) and first.odds_ratios.equals(second.odds_ratios)

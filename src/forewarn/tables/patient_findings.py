@@ -66,7 +66,7 @@ def choose_findings(
             lists[role] = _finding(name, group, text[role].has_nulls() and not listed_findings.says_none(text[role]))
         elif key(name) not in named and not _may_be_answers(layout, at):
             passed.append(name)
-        elif group is None and answers_in(cells.distinct(text[role])) - {"no", "unknown"} != {"yes"}:
+        elif group is None and not _tells_apart(text[role]):
             unclear.append(name)
         else:
             findings[role] = _finding(name, group, is_ticked(text[role]))
@@ -88,7 +88,14 @@ def choose_findings(
         if key(name) not in map(key, seen):
             layout.position(name)  # refuses a name that the file lacks
     _note_unused(later, strange, unclear, passed, ledger)
-    return text, findings
+    # The trees draw variables by position, and moving a column must not change the model.
+    return text, dict(sorted(findings.items(), key=lambda pair: (pair[1].group, key(pair[1].name))))
+
+
+def _tells_apart(answers: pl.Series) -> bool:
+    """Some patients have a yes, and the others a no or nothing."""
+    given = answers_in(cells.distinct(answers))
+    return given - {"no", "unknown"} == {"yes"} and (len(given) > 1 or answers.has_nulls())
 
 
 def _finding(name: str, group: Group | None, ticked: bool) -> Finding:
