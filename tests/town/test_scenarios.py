@@ -179,3 +179,10 @@ def test_the_comparisons_page_and_its_map_over_time(cli, example, browser, tmp_p
         assert darkest.count() and weeks["mean"].max() > 100
         page.locator("#week").fill("0")
         assert not darkest.count() and page.locator("#week-name").inner_text() == "semana del 2 mar 2020"
+
+
+def test_a_place_without_a_size_is_named(cli):
+    Path("places.csv").write_text("kind,size\nschool,300\nschool,\n")
+    Path("town.toml").write_text('[town]\nplaces = "places.csv"')
+    outcome = cli("simulate", "town", "town.toml", "--people", 2000, "--days", 5)
+    assert outcome.status == 0 and "rows without a size: 3." in outcome.err

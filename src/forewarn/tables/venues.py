@@ -3,9 +3,10 @@
 from typing import Any
 
 import numpy as np
+import polars as pl
 
 from forewarn.messages import InputError, Note, join, say
-from forewarn.tables.ledger import Ledger
+from forewarn.tables.ledger import Ledger, some_rows
 from forewarn.tables.names import closest, code_key, key
 from forewarn.tables.numbers import is_blank, is_number
 from forewarn.tables.options import TableOptions
@@ -74,6 +75,12 @@ def read_venues(source: Source, zones: Zones, mapped: bool, options: TableOption
             )
     if "size" not in read.rows.columns:
         ledger.assume(say("no column gives sizes, so each place has the usual size of its kind."), warning=True)
+    elif unsized := [row["row"] for row, size in zip(rows, sizes, strict=True) if size is None]:
+        usual = say(
+            "rows without a size: {rows}. Each has the usual size of its kind, but adds no beds to other hospitals'.",
+            rows=some_rows(pl.Series(unsized)),
+        )
+        ledger.assume(usual, warning=True)
     if not mapped and {"zone", "lat"} & {*read.rows.columns}:
         ledger.assume(say("the scenario has no zones, so the places are spread over an invented map."), warning=True)
     located = [_zone(row, zones, ledger) if mapped else -1 for row in rows]
