@@ -117,3 +117,16 @@ def test_keys_that_excel_has_rewritten_are_no_loss_but_missing_rows_are(cli, hom
     assert "has lost" in send(cli, 36, llamadas=rewritten.filter(pl.col("district").is_in(NAMES[:3]))).err
     assert send(cli, 36, llamadas=rewritten).status == 0
     assert held(cli).height == rewritten.height
+
+
+@pytest.mark.parametrize("saved_as", ["csv", "parquet"])
+def test_an_empty_text_is_an_empty_cell(cli, home, saved_as):
+    start(cli, home)
+    calls = until(CALLS, 36).with_columns(
+        pl.when(pl.col("id").str.ends_with("-7")).then(pl.lit("")).otherwise(pl.col(name)).alias(name)
+        for name in ("barrio", "district")
+    )
+    path = home / "inbox" / f"llamadas-{day(36)}.{saved_as}"
+    calls.write_csv(path, quote_style="always") if saved_as == "csv" else calls.write_parquet(path)
+    assert send(cli, 36, casos=until(CASES, 36)).status == 0
+    assert held(cli).height == 36 * 30 and held(cli)["barrio"].null_count() == 36

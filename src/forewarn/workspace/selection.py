@@ -183,12 +183,18 @@ def read_as_fed(source: Source, feed: Feed, published: date) -> tuple[pl.DataFra
             table = read_counts(source, feed.how.kind, options, shared, published)
         cell = [name for name in (*_DIMENSIONS, "age_from") if name in table.rows.columns]
         sums = table.rows.group_by(cell).agg(pl.col("count").sum())
-        return sums.with_columns(pl.col(cell).cast(pl.String)).sort(cell), table.ledger.notes
+        sums = _as_stored(sums.with_columns(pl.col(cell).cast(pl.String))).group_by(cell).sum()
+        return sums.sort(cell), table.ledger.notes
     if feed.name == "places":
         listed = read_places(source, options, shared)
     else:
         listed = read_districts(source, options, shared, published.year)
-    return listed.rows.drop("row"), listed.ledger.notes
+    return _as_stored(listed.rows.drop("row")), listed.ledger.notes
+
+
+def _as_stored(rows: pl.DataFrame) -> pl.DataFrame:
+    """A file that quotes every cell has an empty text where the archive has nothing."""
+    return rows.with_columns(pl.col(pl.String).replace("", None))
 
 
 def _key(selection: Selection, feed: Feed) -> tuple[str, ...]:
