@@ -121,6 +121,7 @@ def _preview(desk: Desk, reading: lists.Reading, source: Message | str, alarm: i
         left_out=[(reason, len(rows), ranges(rows)) for reason, rows in left_out.items()],
         without_phone=sum(not step.person.phone for step in changes if not step.known),
         doubtful_onsets=[step.listed.row for step in changes if step.listed.doubtful_onset],
+        doubtful_ages=[step.listed.row for step in changes if step.listed.doubtful_age],
         ranges=ranges,
         old=sum((step.listed.onset or date.max) < long_ago for step in changes),
         packed=_packed(desk, reading.rows, alarm),

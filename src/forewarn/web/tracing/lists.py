@@ -119,14 +119,21 @@ class Listed:
     note: str = ""
     neighbourhood: str = ""  # of an alarm's caller, in one spelling
     doubtful_onset: str = ""
+    doubtful_age: str = ""
 
     def person(self, municipality: int) -> Person:
         return Person(municipality_id=municipality, **self.details).keyed()
 
     def noted(self, language: Language) -> str:
-        onset = join(say("Day the symptoms began"), self.doubtful_onset, separator=": ")
-        doubt = say("A list says: {news}", news=onset).render(language) if self.doubtful_onset else ""
-        return "\n".join(filter(None, (self.note, doubt)))
+        doubts = [
+            say("A list says: {news}", news=join(label, written, separator=": ")).render(language)
+            for label, written in (
+                (say("Day the symptoms began"), self.doubtful_onset),
+                (say("Age"), self.doubtful_age),
+            )
+            if written
+        ]
+        return "\n".join(filter(None, (self.note, *doubts)))
 
     def joined(self, other: "Listed") -> "Listed":
         """Two rows of one person, such as two tests: one that confirms is enough."""
@@ -184,7 +191,9 @@ def _listed(cells: Mapping[str, Any], classification: str) -> Listed:
         "age": _age(cells),
         "address": ", ".join(cells[role] for role in ("address", "neighbourhood") if cells.get(role))[:200],
     }
-    return Listed(cells["row"], details, classification, cells.get("onset"), note[:200])
+    is_doubtful = "age" in cells and details["age"] is None and not is_unspecified(cells["age"])
+    age = f"{cells['age']} {cells.get('age_unit', '')}".strip() if is_doubtful else ""
+    return Listed(cells["row"], details, classification, cells.get("onset"), note[:200], doubtful_age=age[:60])
 
 
 def _classification(text: str | None, usual: str) -> str:
