@@ -277,7 +277,7 @@ def test_cases_without_a_telephone_come_in_when_asked_for(ana, rows):
 @pytest.mark.parametrize("written", ["about 34", "30-39", "340"])
 def test_an_age_that_is_not_understood_is_named_and_kept_as_a_note(ana, written):
     preview = upload(ana, f"name,phone,age\nRosa A,555-0101,71\nLuis B,555-0102,{written}\nEva C,555-0103,s/d\n")
-    assert "In 1 row the age is not understood: 3." in text_of(preview)
+    assert "The age is not understood in row 3." in text_of(preview)
     ana.accept(preview)
     assert list(Person.objects.order_by("pk").values_list("age", flat=True)) == [71, None, None]
     assert Note.objects.values_list("person__name", "text").get() == ("Luis B", f"A list says: Age: {written}")
